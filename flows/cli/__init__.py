@@ -1,0 +1,1 @@
+"""The `har` command. Modules here import heavy libraries inside the command that needs them."""

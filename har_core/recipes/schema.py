@@ -1,0 +1,192 @@
+"""Every key of a recipe."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from har_core.recipes.reading import ReadOptions
+from har_core.recipes.section import Section
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Label = Annotated[str, AfterValidator(lambda label: label.strip().lower())]
+ChannelGroup = Literal["accel", "gyro", "body_accel", "body_acc", "total_acc"]
+
+
+class Data(Section):
+    """Which recordings the model learns from."""
+
+    download: Literal["wisdm-v1", "wisdm-2019", "uci-har", "hapt"] | None = None
+    """The public data set to fetch when no `--data` is given."""
+    device: Label | None = None
+    """Use this device's streams (`phone`, `watch`) and those that name no device."""
+    labels: tuple[Label, ...] = ()
+    """The activities to learn. Empty means all that the data has."""
+    merge: dict[Label, Label] = Field(default_factory=dict)
+    """Activity → the label it is learned as, such as `{ upstairs = "stairs" }`."""
+    terms: str = ""
+    """Credit and terms of your own recordings, for the manifest and the card."""
+
+
+class Windowing(Section):
+    """What the model takes as input."""
+
+    sensors: tuple[ChannelGroup, ...] = Field(("accel",), min_length=1)
+    """Each gives three channels. `total_acc` is another name for `accel`, and `body_acc` for `body_accel`."""
+    rate_hz: Annotated[float, Field(ge=1, le=1000)] = 20
+    """The rate that streams are resampled to."""
+    size: Annotated[int, Field(ge=8, le=100_000)] = 200
+    """Samples in a window."""
+    hop: PositiveInt = 20
+    """Samples from the start of one window to the start of the next."""
+    max_gap_s: Annotated[float, Field(gt=0, le=60)] = 1.0
+    """A longer pause starts a new grid."""
+    min_rate_hz: PositiveFloat = 8
+    """Slower streams are left out of training, and phones report them instead of classifying."""
+
+
+class Validation(Section):
+    """What the data must meet before training starts."""
+
+    max_rejected_share: Share = 0.3
+    """Of a file's records. A third of this gives a warning."""
+    max_slow_share: Share = 0.2
+    """Of a file's samples, in streams under `windows.min_rate_hz`."""
+    max_weightless_share: Share = 0.2
+    """Of a file's acceleration samples, in streams without gravity."""
+    max_median_accel_ms2: PositiveFloat = 30
+    """A file's median acceleration. More suggests wrong units."""
+    max_median_gyro_rads: PositiveFloat = 10
+    """A file's median rotation rate. More suggests degrees."""
+    min_windows: PositiveInt = 20
+    """For each activity."""
+    min_people: PositiveInt = 2
+    """For each activity, when the split is by subject."""
+
+
+class Splitting(Section):
+    """Who is trained on, and who is kept for the score."""
+
+    by: Literal["subject", "time", "random"] = "subject"
+    """`subject` falls back to `time` with too few people. `random` leaks, and is never released."""
+    test_share: Annotated[float, Field(gt=0, le=0.5)] = 0.2
+    """Of the people, or of the windows when the split is not by subject."""
+    validation_share: Annotated[float, Field(gt=0, le=0.4)] = 0.15
+    """Likewise."""
+    test_subjects: tuple[str, ...] = ()
+    """A data set's official test people, as `dataset/subject`. Used when the data has them."""
+
+
+class Network(Section):
+    """The model."""
+
+    name: str = "cnn"
+    """A design in `har_core.models`."""
+    inputs: Literal["raw", "standard", "minmax", "gravity", "gravity+raw"] = "gravity"
+    """Preprocessing in the graph: none, z-scores, clip and min-max, orientation-free, or that and the axes."""
+    width: PositiveInt = 32
+    """Filters or units of the first layer. The others follow from it."""
+    dropout: Annotated[float, Field(ge=0, lt=1)] = 0.2
+    """Before the last layer, in the designs that don't fix their own."""
+
+
+class Augmentation(Section):
+    """Random changes to training windows. Zero switches one off."""
+
+    speed: Annotated[float, Field(ge=0, le=0.5)] = 0
+    """Play up to this share faster or slower."""
+    movement: NonNegativeFloat = 0
+    """Scale the movement about the window's mean by up to e^±this."""
+    tilt_rad: NonNegativeFloat = 0
+    """Standard deviation of a random rotation about each axis."""
+    half_turns: Share = 0
+    """Share of windows turned half a turn about one of the device's axes."""
+    noise_ms2: NonNegativeFloat = 0
+    """Standard deviation of added noise. Gyroscopes get a tenth of it."""
+
+
+class Training(Section):
+    """How the network is fitted."""
+
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    """Fixes the initial weights, the order of windows and the augmentation."""
+    epochs: PositiveInt = 20
+    """At most this many passes."""
+    patience: Annotated[int, Field(ge=0)] = 8
+    """Stop after this many epochs without a lower validation loss and keep the best. Zero keeps the last."""
+    batch_size: PositiveInt = 64
+    """Windows in a step."""
+    min_steps: PositiveInt = 1
+    """Steps in an epoch, at least. Small data sets are repeated to reach it."""
+    optimizer: Literal["adam", "sgd"] = "adam"
+    """The update rule."""
+    learning_rate: PositiveFloat = 0.003
+    """At its peak."""
+    schedule: Literal["constant", "cosine"] = "cosine"
+    """`cosine` warms up and then falls to zero over `epochs`."""
+    l2: NonNegativeFloat = 0
+    """Weight of half the summed squares of all weights in the loss."""
+    label_smoothing: Annotated[float, Field(ge=0, lt=1)] = 0
+    """Share of each target that is spread over all labels."""
+    balance: Literal["none", "resample", "cut"] = "none"
+    """Draw rare activities more often, or cut every activity to the size of the rarest."""
+    refit: bool = False
+    """Train once more on the training and validation people together, and ship that."""
+
+
+class Export(Section):
+    """Which file phones get."""
+
+    variants: tuple[Literal["int8", "dynamic", "float16"], ...] = ("int8", "dynamic")
+    """Quantized variants to try. The float model is the fallback."""
+    max_accuracy_drop: Share = 0.005
+    """On the validation side, for a variant to ship."""
+
+
+class Gate(Section):
+    """When `latest` moves."""
+
+    min_macro_f1: Share = 0.6
+    """The floor, on the test side."""
+    min_accuracy: Share = 0
+    """A second floor."""
+    max_bytes: PositiveInt = 256 * 1024
+    """Of `model.tflite`."""
+    max_drop: Share = 0.01
+    """In accuracy or macro-F1, against the released version on the same windows."""
+    max_class_drop: Share = 0.1
+    """In any one activity's F1, likewise."""
+    max_record_drop: Share = 0.25
+    """How far the released version may fall below its own record, for any activity, before labels are doubted."""
+
+
+class Card(Section):
+    """What the public model card shows."""
+
+    signals: bool = True
+    """Plot a few seconds of each activity, which come from real people's recordings."""
+
+
+class Recipe(Section):
+    """Everything that decides a model, apart from the recordings."""
+
+    description: str = ""
+    """What the model is for, in one line."""
+    placement: str = "unspecified"
+    """Where the device is worn."""
+    data: Data = Field(default_factory=Data)
+    read: ReadOptions = Field(default_factory=ReadOptions)
+    windows: Windowing = Field(default_factory=Windowing)
+    validation: Validation = Field(default_factory=Validation)
+    split: Splitting = Field(default_factory=Splitting)
+    model: Network = Field(default_factory=Network)
+    augment: Augmentation = Field(default_factory=Augmentation)
+    training: Training = Field(default_factory=Training)
+    export: Export = Field(default_factory=Export)
+    gate: Gate = Field(default_factory=Gate)
+    card: Card = Field(default_factory=Card)
+
+    @model_validator(mode="after")
+    def _gravity_needs_acceleration(self) -> Self:
+        if "gravity" in self.model.inputs and not {"accel", "total_acc"} & set(self.windows.sensors):
+            raise ValueError(f'model.inputs = "{self.model.inputs}" needs "accel" among windows.sensors')
+        return self

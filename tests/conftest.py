@@ -1,0 +1,66 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+for name in ("HAR_HOME", "HAR_REGISTRY", "HAR_TOKEN", "HAR_WEBHOOK_URL", "PREFECT_API_URL"):
+    os.environ.pop(name, None)
+
+
+class Har:
+    """The installed `har` command, run as a user would in one workspace."""
+
+    executable = str(Path(sys.executable).with_name("har"))
+
+    def __init__(self, home):
+        self.home = home
+
+    def command(self, *arguments):
+        return [self.executable, *map(str, arguments), "--home", str(self.home)]
+
+    def __call__(self, *arguments, code=0, env=None):
+        done = subprocess.run(
+            self.command(*arguments), capture_output=True, encoding="utf-8", env=os.environ | (env or {})
+        )
+        assert done.returncode == code, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+
+@pytest.fixture(scope="session")
+def har_in():
+    """Makes a `Har` for a workspace, for fixtures that outlive one test."""
+    return Har
+
+
+@pytest.fixture
+def har(tmp_path):
+    return Har(tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    if not os.environ.get("HAR_TEST_DATA"):
+        pytest.skip("HAR_TEST_DATA does not name a folder of real recordings")
+    return Path(os.environ["HAR_TEST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def free_port():
+    def find():
+        with socket.socket() as listener:
+            listener.bind(("127.0.0.1", 0))
+            return listener.getsockname()[1]
+
+    return find
