@@ -7,8 +7,6 @@ import numpy as np
 
 from har_core.samples import Floats, Signal
 
-RULE = "mean-or-linear"
-
 
 class Grid(NamedTuple):
     """Evenly spaced `values` (n, 3 × sensors) whose first row lies at `start_ns`."""
