@@ -1,0 +1,13 @@
+"""The failures that users are meant to see."""
+
+
+class RegistryError(Exception):
+    """An expected failure. Its message names the place, the cause and the remedy."""
+
+
+class NotFound(RegistryError):
+    """No such model, version, alias or file."""
+
+
+class Unavailable(RegistryError):
+    """The bucket or server did not answer; the same call may succeed later."""

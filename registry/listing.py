@@ -1,0 +1,91 @@
+"""Finding models and versions, and the public lists of them. These never say who did something."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from registry.errors import NotFound
+from registry.log import State
+from registry.names import LATEST, is_model_name
+from registry.records import Verdict, Version
+from registry.storage import Storage
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A version at a glance. Manifests that were made elsewhere may say little, or say it oddly."""
+
+    version: int
+    created_at: str
+    verdict: Verdict | None
+    accuracy: float | None
+    macro_f1: float | None
+    caveat: str | None
+    bytes: int
+    """Of `model.tflite`, or of all files if there is none."""
+
+    @classmethod
+    def of(cls, version: Version) -> "Summary":
+        files, metrics = version.manifest["files"], version.manifest.get("metrics")
+        metrics = metrics if isinstance(metrics, dict) else {}
+        shipped = [files["model.tflite"]] if "model.tflite" in files else files.values()
+        return cls(
+            version=version.number,
+            created_at=version.created_at.isoformat(),
+            verdict=version.verdict,
+            accuracy=_share(metrics.get("accuracy")),
+            macro_f1=_share(metrics.get("macro_f1")),
+            caveat=str(metrics["caveat"]) if metrics.get("caveat") else None,
+            bytes=sum(facts["bytes"] for facts in shipped),
+        )
+
+    @property
+    def gate(self) -> str:
+        return "not judged" if self.verdict is None else "passed" if self.verdict.passed else "held"
+
+
+def model_names(storage: Storage) -> list[str]:
+    """Includes any model whose first writer was killed before it committed."""
+    return [name for name in storage.children("models") if is_model_name(name)]
+
+
+def resolve(model: str, state: State, ref: str | int) -> int:
+    """The number of the version that a number or an alias stands for."""
+    if not state.versions:
+        raise no_such_model(model)
+    if isinstance(ref, int):
+        if 1 <= ref <= state.versions:
+            return ref
+        raise NotFound(f"{model} has no version {ref}; its newest is {state.versions}.")
+    if ref in state.pointers:
+        return state.pointers[ref].version
+    if ref == LATEST:
+        raise NotFound(
+            f"No version of {model} has been released; see the newest with `har models show "
+            f"{model}@{state.versions}`, or release it with `har models promote {model} {state.versions}`."
+        )
+    known = ", ".join([*state.aliases, f"a version number up to {state.versions}"])
+    raise NotFound(f"{model} has no alias {ref!r}; use {known}.")
+
+
+def no_such_model(model: str) -> NotFound:
+    return NotFound(f"There is no model named {model!r}; `har models list` shows those that there are.")
+
+
+def models_document(states: Mapping[str, State]) -> dict[str, Any]:
+    """The answer to `GET /v1/models`."""
+    return {
+        "models": [
+            {"model": model, "versions": state.versions, "aliases": state.aliases}
+            for model, state in sorted(states.items())
+        ]
+    }
+
+
+def model_document(model: str, state: State, summaries: Sequence[Summary]) -> dict[str, Any]:
+    """The answer to `GET /v1/models/{model}`."""
+    return {"model": model, "aliases": state.aliases, "versions": [asdict(item) for item in summaries]}
+
+
+def _share(value: Any) -> float | None:
+    return float(value) if type(value) in (int, float) and 0 <= value <= 1 else None
