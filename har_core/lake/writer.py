@@ -1,0 +1,136 @@
+"""Writing a part's Parquet files as the records go by."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from har_core.lake.part import in_order
+from har_core.lake.profiles import Measures, measure, profile
+from har_core.lake.streams import PIECE_SAMPLES, Heading, Piece
+from har_core.samples import Signal
+from har_core.sources.source import Records, Source
+
+MAX_TEXT_CHARS = 1000
+
+SAMPLES = pl.Schema(
+    {"stream": pl.String, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32)
+)
+REJECTS = pl.Schema({"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String})
+STREAMS = pl.Schema(
+    dict.fromkeys(
+        ["stream", "file", "dataset", "subject", "device", "recording", "activity", "sensor"], pl.String()
+    )
+    | dict.fromkeys(["samples", "start_ns", "end_ns"], pl.Int64())
+    | dict.fromkeys(["rate_hz", "median_magnitude", "peak"], pl.Float64())
+    | dict.fromkeys(["has_gravity", "precut"], pl.Boolean())
+    | {"mean_xyz": pl.List(pl.Float64), "spans": pl.List(pl.List(pl.Int64))}
+)
+"""A `Stream`, and where its samples are: row group, start and stop."""
+
+
+@dataclass
+class _Written:
+    stream: str
+    recording: str
+    first_line: int
+    measures: list[Measures] = field(default_factory=list)
+    spans: list[list[int]] = field(default_factory=list)
+    digests: list[str] = field(default_factory=list)
+
+
+class Writer(ExitStack):
+    """Fills a folder with samples.parquet, rejects.parquet and streams.parquet."""
+
+    def __init__(self, folder: Path, source: Source) -> None:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        super().__init__()
+        self.rejected: Counter[str] = Counter()
+        self._folder, self._source = folder, source
+        self._streams: dict[Heading, _Written] = {}
+        self._waiting: list[Piece] = []
+        self._rows = self._groups = 0
+        samples = SAMPLES.to_arrow().set(0, pa.field("stream", pa.dictionary(pa.int32(), pa.string())))
+        self._samples = self.enter_context(
+            pq.ParquetWriter(
+                folder / "samples.parquet",
+                samples,
+                compression="none",
+                use_dictionary=["stream"],
+                write_statistics=False,
+                column_encoding=dict.fromkeys(["line", "time_ns"], "DELTA_BINARY_PACKED"),
+            )
+        )
+        schema = REJECTS.to_frame().to_arrow().schema
+        self._rejects = self.enter_context(pq.ParquetWriter(folder / "rejects.parquet", schema))
+
+    def reject(self, records: Records) -> None:
+        if len(records):
+            self.rejected.update(dict(records["reason"].value_counts().iter_rows()))
+            text = pl.col("text").str.head(MAX_TEXT_CHARS)
+            rows = records.select(pl.lit(self._source.name).alias("file"), "line", "reason", text)
+            self._rejects.write_table(rows.to_arrow())
+
+    def keep(self, pieces: Iterable[Piece]) -> None:
+        for piece in pieces:
+            heading = piece.heading
+            digest = _hash(heading[:-1], piece.time_ns.data, (piece.xyz + np.float32(0)).data)  # -0.0 is 0.0
+            if heading not in self._streams:
+                clock = (heading.subject, heading.device, heading.take, heading.restarts)
+                recording = _hash((self._source.dataset, self._source.take, clock))
+                self._streams[heading] = _Written(_hash((recording, digest)), recording, int(piece.line[0]))
+            written = self._streams[heading]
+            written.digests.append(digest)
+            written.measures.append(measure(in_order(Signal(piece.time_ns, piece.xyz))))
+            written.spans.append([self._groups, self._rows, self._rows + len(piece.line)])
+            self._waiting.append(piece)
+            self._rows += len(piece.line)
+            if self._rows >= PIECE_SAMPLES:
+                self._flush()
+
+    def finish(self, precut: bool) -> str:
+        """Write what is left, and return the digest of all the samples."""
+        self._flush()
+        streams = sorted(self._streams.items(), key=lambda item: (item[1].first_line, item[0].sensor))
+        rows = [self._row(heading, written) | {"precut": precut} for heading, written in streams]
+        pl.DataFrame(rows, STREAMS).write_parquet(self._folder / "streams.parquet")
+        return _hash([(written.stream, written.digests) for _, written in streams], size=32)
+
+    def _row(self, heading: Heading, written: _Written) -> dict[str, Any]:
+        return {
+            "stream": written.stream,
+            "file": self._source.name,
+            "dataset": self._source.dataset,
+            "recording": written.recording,
+            "spans": written.spans,
+            **{name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor")},
+            **profile(written.measures, heading.sensor),
+        }
+
+    def _flush(self) -> None:
+        import pyarrow as pa
+
+        if not self._waiting:
+            return
+        headings, *columns = zip(*self._waiting, strict=True)
+        codes = np.repeat(np.arange(len(headings), dtype=np.int32), [len(line) for line in columns[0]])
+        names = [self._streams[heading].stream for heading in headings]
+        line, time_ns, xyz = map(np.concatenate, columns)
+        arrays = [pa.DictionaryArray.from_arrays(codes, names), line, time_ns, *xyz.T]
+        self._samples.write_table(pa.table(arrays, schema=self._samples.schema), row_group_size=len(line))
+        self._waiting, self._rows, self._groups = [], 0, self._groups + 1
+
+
+def _hash(value: object, *buffers: memoryview, size: int = 16) -> str:
+    digest = hashlib.sha256(ascii(value).encode())
+    for buffer in buffers:
+        digest.update(buffer)
+    return digest.hexdigest()[:size]
