@@ -1,0 +1,1 @@
+"""Figures for `har check` and the model card. None uses pyplot, so none needs a display."""
