@@ -1,13 +1,11 @@
 """Running a `.tflite` as a phone would, in LiteRT and without TensorFlow."""
 
-import contextlib
-import os
-import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
 from har_core.errors import HarError
+from har_core.quiet import native_notices_hidden
 from har_core.samples import Floats
 
 
@@ -18,7 +16,7 @@ class LiteModel:
         from ai_edge_litert.interpreter import Interpreter
 
         try:
-            with _without_native_notices():
+            with native_notices_hidden():
                 self._interpreter = Interpreter(model_content=content, num_threads=1)
                 self._interpreter.allocate_tensors()
         except (ValueError, RuntimeError) as error:
@@ -40,17 +38,3 @@ class LiteModel:
     def predict(self, windows: Iterable[Floats]) -> Floats:
         """(windows, labels) probabilities."""
         return np.array([self(window) for window in windows], np.float32).reshape(-1, self.outputs)
-
-
-@contextlib.contextmanager
-def _without_native_notices() -> Iterator[None]:
-    # LiteRT announces its XNNPACK delegate on descriptor 2, and has no setting against it.
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)

@@ -8,13 +8,17 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
+from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 FORMAT = 1
 """The layout of stored stages. It is part of every key, so raising it rebuilds them instead of misreading them."""
 
 UNFINISHED = ".unfinished-"
+
+T = TypeVar("T")
 
 
 def content_key(*inputs: object) -> str:
@@ -52,6 +56,16 @@ class Workspace:
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         return folder
+
+
+def save(path: Path, value: object) -> None:
+    """Store a dataclass or a pydantic model as JSON."""
+    write_atomically(path, json.dumps(to_jsonable_python(value), indent=1))
+
+
+def load(path: Path, kind: type[T]) -> T:
+    """Read back what `save` stored."""
+    return TypeAdapter(kind).validate_json(path.read_bytes())
 
 
 def write_atomically(path: Path, text: str) -> None:

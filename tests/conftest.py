@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -64,3 +65,30 @@ def free_port():
             return listener.getsockname()[1]
 
     return find
+
+
+def _trained_once(tmp_path_factory, name, *arguments):
+    """One run for the whole suite, shared between xdist's workers. Tests copy or pull from it, and change nothing."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+    har, record = Har(root / name), root / f"{name}.json"
+    with FileLock(root / f"{name}.lock"):
+        if not record.exists():
+            done = har(*arguments, "--json")
+            record.write_text(json.dumps([json.loads(done.stdout), done.stderr]))
+    har.outcome, har.progress = json.loads(record.read_text())
+    return har
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """A workspace after `har demo`, with that run's `outcome` and `progress`."""
+    return _trained_once(tmp_path_factory, "demo", "demo")
+
+
+@pytest.fixture(scope="session")
+def pocket(tmp_path_factory, real_data):
+    """A workspace with `wisdm` trained on the real pocket recordings."""
+    return _trained_once(
+        tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt"
+    )

@@ -1,14 +1,27 @@
 """Every key of a recipe."""
 
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self, cast
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from har_core.recipes.reading import ReadOptions
 from har_core.recipes.section import Section
 
+if TYPE_CHECKING:
+    from har_core.samples import Sensor
+
 Share = Annotated[float, Field(ge=0, le=1)]
 Label = Annotated[str, AfterValidator(lambda label: label.strip().lower())]
+Design = Literal["cnn", "cnn2d", "conv-lstm", "depthwise", "lstm", "residual-lstm"]
+"""Each is the module of that name in `har_core.models`."""
 ChannelGroup = Literal["accel", "gyro", "body_accel", "body_acc", "total_acc"]
 
 
@@ -42,6 +55,17 @@ class Windowing(Section):
     """A longer pause starts a new grid."""
     min_rate_hz: PositiveFloat = 8
     """Slower streams are left out of training, and phones report them instead of classifying."""
+
+    @field_validator("sensors")
+    @classmethod
+    def _under_one_name(cls, sensors: tuple[ChannelGroup, ...]) -> tuple[ChannelGroup, ...]:
+        aliases: dict[ChannelGroup, ChannelGroup] = {"total_acc": "accel", "body_acc": "body_accel"}
+        return tuple(dict.fromkeys(aliases.get(name, name) for name in sensors))
+
+    @property
+    def wanted(self) -> "tuple[Sensor, ...]":
+        """`sensors`, under the type that they have once aliases are resolved."""
+        return cast("tuple[Sensor, ...]", self.sensors)
 
 
 class Validation(Section):
@@ -79,12 +103,14 @@ class Splitting(Section):
 class Network(Section):
     """The model."""
 
-    name: str = "cnn"
-    """A design in `har_core.models`."""
-    inputs: Literal["raw", "standard", "minmax", "gravity", "gravity+raw"] = "gravity"
-    """Preprocessing in the graph: none, z-scores, clip and min-max, orientation-free, or that and the axes."""
+    name: Design = "cnn"
+    """The design."""
+    inputs: Literal["raw", "g", "standard", "minmax", "gravity", "gravity+raw"] = "gravity"
+    """In the graph: none, acceleration in g, z-scores, clip and min-max, orientation-free, or that and the axes."""
     width: PositiveInt = 32
     """Filters or units of the first layer. The others follow from it."""
+    strides: tuple[PositiveInt, ...] = Field((2, 2, 2, 2), min_length=1)
+    """One for each convolution of `cnn`."""
     dropout: Annotated[float, Field(ge=0, lt=1)] = 0.2
     """Before the last layer, in the designs that don't fix their own."""
 
@@ -100,6 +126,8 @@ class Augmentation(Section):
     """Standard deviation of a random rotation about each axis."""
     half_turns: Share = 0
     """Share of windows turned half a turn about one of the device's axes."""
+    mirror: Share = 0
+    """Share of windows mirrored left to right, as on the other wrist or leg."""
     noise_ms2: NonNegativeFloat = 0
     """Standard deviation of added noise. Gyroscopes get a tenth of it."""
 
@@ -129,8 +157,8 @@ class Training(Section):
     """Share of each target that is spread over all labels."""
     balance: Literal["none", "resample", "cut"] = "none"
     """Draw rare activities more often, or cut every activity to the size of the rarest."""
-    refit: bool = False
-    """Train once more on the training and validation people together, and ship that."""
+    refit_epochs: Annotated[int, Field(ge=0)] = 0
+    """Further passes over the training and validation sides together, once every choice is made."""
 
 
 class Export(Section):
@@ -187,6 +215,6 @@ class Recipe(Section):
 
     @model_validator(mode="after")
     def _gravity_needs_acceleration(self) -> Self:
-        if "gravity" in self.model.inputs and not {"accel", "total_acc"} & set(self.windows.sensors):
+        if "gravity" in self.model.inputs and "accel" not in self.windows.sensors:
             raise ValueError(f'model.inputs = "{self.model.inputs}" needs "accel" among windows.sensors')
         return self

@@ -1,0 +1,77 @@
+"""`har evaluate`."""
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.table import Table
+
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json
+from flows.locations import registry_location
+
+if TYPE_CHECKING:
+    from har_core.evaluation.recordings import Trial
+
+
+def evaluate(
+    reference: Annotated[str, typer.Argument(metavar="MODEL[@REF]")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Labelled recordings.")],
+    merge: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LABEL=AS", help="Count a label as another, such as upstairs=stairs."),
+    ] = None,
+    settings: Settings = None,
+    home: Home = DEFAULT_HOME,
+    as_json: Json = False,
+) -> None:
+    """Score a registered model.tflite on labelled recordings."""
+    from har_core import lake
+    from har_core.contract import Contract
+    from har_core.evaluation.recordings import try_on
+    from har_core.lineage import Lineage
+    from har_core.recipes import load_recipe
+    from har_core.runtime import LiteModel
+    from har_core.workspace import Workspace
+    from registry import Registry, split_ref
+
+    registry = Registry(registry_location(home))
+    version = registry.get(*split_ref(reference))
+    contract, model = Contract.read(version.manifest), LiteModel(registry.read(version, "model.tflite"))
+    recipe = load_recipe(None, [*(settings or ()), *(f"data.merge.{pair}" for pair in merge or ())])
+    with tempfile.TemporaryDirectory() as scratch:
+        batch = lake.read(paths, recipe.read, Workspace(Path(scratch)))
+        trial = try_on(
+            batch.parts, model, contract, Lineage.read(version.manifest), recipe.data.merge, Path(scratch)
+        )
+    for skipped in batch.skipped:
+        if skipped.unreadable:
+            notes.print(f"Skipped {skipped.file}: {skipped.reason}")
+    if trial.trained_on:
+        notes.print(
+            f"Warning: the model was trained on {len(trial.trained_on)} of these {len(trial.scores.per_person)} "
+            "people, so this score is higher than a stranger's."
+        )
+    if as_json:
+        answer = {"model": version.model, "version": version.number, **asdict(trial.scores)}
+        print_json(answer | {"left_out": trial.left_out, "trained_on": trial.trained_on})
+    else:
+        _show(f"{version.model}@{version.number}", trial)
+
+
+def _show(name: str, trial: "Trial") -> None:
+    from har_core.windows.selection import describe_left_out
+
+    scores = trial.scores
+    out.print(
+        f"{name}: accuracy {scores.accuracy:.3f}, macro-F1 {scores.macro_f1:.3f} "
+        f"on {scores.windows:,} windows of {len(scores.per_person)} people"
+    )
+    table = Table("Activity", "Windows", "Precision", "Recall", "F1", box=None)
+    for label, row in scores.per_class.items():
+        table.add_row(
+            label, f"{row.windows:,}", *(f"{share:.3f}" for share in (row.precision, row.recall, row.f1))
+        )
+    out.print(table)
+    out.print(f"Left out {describe_left_out(trial.left_out)}.")

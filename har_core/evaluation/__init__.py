@@ -1,0 +1,1 @@
+"""Scoring exported models, on the test side, on new recordings and across folds."""

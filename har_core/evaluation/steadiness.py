@@ -1,0 +1,58 @@
+"""Choosing a manifest's `decision`, and measuring what it does."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from har_core.contract import Decision
+from har_core.decision import UNCERTAIN, Smoother
+from har_core.evaluation.scores import rounded
+from har_core.recipes.schema import Windowing
+from har_core.samples import Floats, Integers
+from har_core.windows.store import Windows
+
+_SMOOTH_WINDOWS = (2, 3, 5)
+_MIN_CONFIDENCE = (0.6, 0.5, 0.7, 0.4, 0.8, 0.3)
+"""In order of preference among equals."""
+_COST_OF_WRONG = 2
+"""A wrong answer loses twice what a right one gains, and `uncertain` counts nothing."""
+_ACTIVITY_S = 300
+"""How long an activity is taken to last. Smoothing answers late once in that time."""
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    uncertain_share: float
+    accuracy_when_certain: float | None
+
+
+def choose_decision(windows: Windows, rows: Integers, outputs: Floats, windowing: Windowing) -> Decision:
+    """The smoothing and threshold that pay best on the rows, whose (rows, labels) outputs are given."""
+    hop = windowing.hop * max(1, round(windowing.size / 5 / windowing.hop))
+
+    def worth(decision: Decision) -> float:
+        seen = measure(decision, windows, rows, outputs)
+        right = seen.accuracy_when_certain or 0
+        late_s = (decision.smooth_windows - 1) / 2 * hop / windowing.rate_hz
+        gain = (1 - seen.uncertain_share) * (right - _COST_OF_WRONG * (1 - right))
+        return round(gain - (1 + _COST_OF_WRONG) * late_s / _ACTIVITY_S, 2)
+
+    choices = product(_MIN_CONFIDENCE, _SMOOTH_WINDOWS)
+    return max((Decision(hop_samples=hop, smooth_windows=n, min_confidence=c) for c, n in choices), key=worth)
+
+
+def measure(decision: Decision, windows: Windows, rows: Integers, outputs: Floats) -> Steadiness:
+    """Replay the rows' outputs as a phone would meet them."""
+    smoothers: dict[str, Smoother] = {}
+    first_offsets: dict[str, int] = {}
+    verdicts = []
+    for row, output in zip(rows, outputs, strict=True):
+        grid, offset = windows.grid[row], windows.offset[row]
+        if (offset - first_offsets.setdefault(grid, offset)) % decision.hop_samples == 0:
+            answer = smoothers.setdefault(grid, Smoother(decision, windows.labels)).add(output).activity
+            verdicts.append(None if answer == UNCERTAIN else answer == windows.activity[row])
+    certain = [verdict for verdict in verdicts if verdict is not None]
+    return Steadiness(
+        rounded(1 - len(certain) / len(verdicts)), rounded(np.mean(certain)) if certain else None
+    )

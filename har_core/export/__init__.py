@@ -1,0 +1,118 @@
+"""Turning a trained network into the files of a version, each loaded again and compared with the network."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from har_core.errors import HarError
+from har_core.recipes.schema import Export
+from har_core.runtime import LiteModel
+from har_core.samples import Floats
+from har_core.training.history import ARRAYS
+from har_core.workspace import save
+
+FILES = {"keras": "model.keras", "pb": "model.pb", "float": "model_float.tflite"}
+"""Format → file, for the exports that every version has and that must match the network."""
+SHIPPED = "model.tflite"
+VARIANTS = "variants.json"
+
+DISK_FAULT = 74
+"""The converter exits with this when the fault is no format's own, so that no variant is blamed."""
+MAX_DIFFERENCE = 1e-3
+MIN_AGREEMENT = 0.97
+"""Of a quantized variant with the network. It tells more than accuracy once the validation side was refitted on."""
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One way to quantize. The figures are None if its conversion failed."""
+
+    name: str
+    verdict: str
+    bytes: int | None = None
+    validation_accuracy: float | None = None
+    latency_ms: float | None = None
+
+
+def export(trained: Path, options: Export, folder: Path) -> None:
+    """Fill the folder with `FILES`, the smallest variant that keeps the accuracy, and an account of all variants."""
+    with np.load(trained / ARRAYS) as arrays:
+        probe, target, expected = arrays["probe"], arrays["probe_target"], arrays["probe_outputs"]
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        scratch = Path(name)
+        failures = _convert([*FILES, *dict.fromkeys(options.variants)], trained, scratch)
+        for kind, file in FILES.items():
+            if (
+                kind not in failures
+                and not (gap := np.abs(_outputs(scratch, kind) - expected).max()) <= MAX_DIFFERENCE
+            ):
+                failures[kind] = f"its output differs from the network's by {gap:.2g}"
+            if kind in failures:
+                raise HarError(
+                    f"Cannot export {file}: {failures[kind]}; run again with --verbose for the converter's "
+                    "log, or choose another model.name."
+                )
+            shutil.copy(scratch / kind, folder / file)
+
+        good = [kind for kind in ("float", *options.variants) if kind not in failures]
+        answers = {kind: _outputs(scratch, kind).argmax(axis=1) for kind in good}
+        accuracy = {kind: float(np.mean(answers[kind] == target)) for kind in good}
+        size = {kind: (scratch / kind).stat().st_size for kind in good}
+        faithful = [
+            kind
+            for kind in good
+            if accuracy[kind] >= accuracy["float"] - options.max_accuracy_drop
+            and np.mean(answers[kind] == answers["float"]) >= MIN_AGREEMENT
+        ]
+        shipped = min(faithful, key=size.__getitem__)
+        shutil.copy(scratch / shipped, folder / SHIPPED)
+        verdicts = (
+            dict.fromkeys(good, "loses accuracy") | dict.fromkeys(faithful, "larger") | {shipped: "shipped"}
+        )
+        variants = [
+            Variant(
+                kind, verdicts[kind], size[kind], round(accuracy[kind], 4), _latency_ms(scratch / kind, probe)
+            )
+            for kind in good
+        ]
+    save(folder / VARIANTS, variants + [Variant(kind, "failed to convert") for kind in failures])
+
+
+def _convert(kinds: Sequence[str], trained: Path, scratch: Path) -> dict[str, str]:
+    """Convert in a child process, as the converter can crash its own. Returns format → why it failed."""
+    failures: dict[str, str] = {}
+    while waiting := [
+        kind for kind in kinds if kind not in failures and not (scratch / f"{kind}.npy").exists()
+    ]:
+        command = [sys.executable, "-P", "-m", f"{__name__}.converter", str(trained), str(scratch), *waiting]
+        child = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+        if os.environ.get("HAR_VERBOSE"):
+            sys.stderr.write(child.stderr)
+        if child.returncode == DISK_FAULT:
+            raise OSError(child.stderr.strip().splitlines()[-1])
+        if culprit := next((kind for kind in waiting if not (scratch / f"{kind}.npy").exists()), None):
+            last_words = child.stderr.strip().rpartition("\n")[2][:200]
+            failures[culprit] = last_words if child.returncode == 1 else "the converter crashed"
+    return failures
+
+
+def _outputs(scratch: Path, kind: str) -> Floats:
+    return np.asarray(np.load(scratch / f"{kind}.npy"))
+
+
+def _latency_ms(file: Path, windows: Floats) -> float:
+    """The median time of one window on one core of this machine."""
+    model, times = LiteModel(file.read_bytes()), []
+    for window in windows[:100]:
+        start = time.perf_counter()
+        model(window)
+        times.append(time.perf_counter() - start)
+    return round(1000 * float(np.median(times)), 4)

@@ -1,0 +1,1 @@
+"""Fitting networks and baselines to windows."""

@@ -1,0 +1,1 @@
+"""From streams to stored windows: choosing streams, cutting them, and splitting the result into sides."""
