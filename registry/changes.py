@@ -5,7 +5,7 @@ import os
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from registry.log import Entry, Pointer, State
+from registry.entries import Entry, Pointer, State
 from registry.manifest import Manifest, complete
 from registry.names import LATEST
 from registry.records import Event, Verdict, Version

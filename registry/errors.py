@@ -11,3 +11,7 @@ class NotFound(RegistryError):
 
 class Unavailable(RegistryError):
     """The bucket or server did not answer; the same call may succeed later."""
+
+
+class Damaged(RegistryError):
+    """Something stored is missing, is not what was written, or is in a format that is too new."""

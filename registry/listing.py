@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from registry.entries import State
 from registry.errors import NotFound
-from registry.log import State
 from registry.names import LATEST, is_model_name
 from registry.records import Verdict, Version
 from registry.storage import Storage
@@ -89,3 +89,13 @@ def model_document(model: str, state: State, summaries: Sequence[Summary]) -> di
 
 def _share(value: Any) -> float | None:
     return float(value) if type(value) in (int, float) and 0 <= value <= 1 else None
+
+
+def score_text(score: float | None) -> str:
+    return "-" if score is None else f"{score:.3f}"
+
+
+def size_text(size_bytes: int) -> str:
+    if size_bytes < 1000:
+        return f"{size_bytes} B"
+    return f"{size_bytes / 1e3:.1f} kB" if size_bytes < 1e6 else f"{size_bytes / 1e6:.1f} MB"

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from registry.entries import State
 from registry.folders import write_files, write_folder
 from registry.listing import Summary, model_document, models_document
-from registry.log import Log, State
+from registry.log import Log
 from registry.manifest import Files, encode
 from registry.names import INDEX, MANIFEST
 from registry.records import Version

@@ -1,15 +1,14 @@
 """The registry: files under their hashes, and a log for each model."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from registry import changes
-from registry.errors import NotFound, RegistryError
+from registry.blobs import read_blob, write_blob
+from registry.entries import Entry, State
+from registry.errors import Damaged, NotFound, RegistryError
 from registry.folders import read_folder, write_folder
 from registry.listing import model_names, resolve
-from registry.log import Damaged, Entry, Log, State
-from registry.manifest import matches
+from registry.log import Log
 from registry.names import LATEST, check_alias, parse_ref
 from registry.records import Event, Verdict, Version
 from registry.site import write_site
@@ -54,14 +53,7 @@ class Registry:
         files, name = version.manifest["files"], f"{version.model}@{version.number}"
         if file_name not in files:
             raise NotFound(f"{name} has no file {file_name!r}; it has {', '.join(files)}.")
-        key = _key(files[file_name])
-        content = self._storage.get(key)
-        if content is None or not matches(content, files[file_name]):
-            raise Damaged(
-                f"{file_name} of {name} ({key}) {'is missing' if content is None else 'fails its hash'}; "
-                "restore it from a backup, or register a good copy."
-            )
-        return content
+        return read_blob(self._storage, files[file_name]["sha256"], f"{file_name} of {name}")
 
     def register(
         self,
@@ -80,8 +72,8 @@ class Registry:
         """
         log = self._log(model)
         draft, files = read_folder(Path(folder))
-        for name, content in files.items():
-            self._storage.put(_key(draft["files"][name]), content)
+        for content in files.values():
+            write_blob(self._storage, content)
 
         def decide(state: State) -> Entry:
             if fingerprint is not None and (made := log.find(fingerprint, state)):
@@ -163,7 +155,7 @@ class Registry:
         faults: list[str] = []
         sound: set[str] = set()
         for log in map(self._log, model_names(self._storage)):
-            for entry in log.survey(range(1, max(log.length(), log.highest_listed()) + 1)):
+            for entry in log.audit():
                 if isinstance(entry, Damaged):
                     faults.append(str(entry))
                 elif entry.version:
@@ -197,10 +189,6 @@ class Registry:
             except Damaged as fault:
                 faults.append(str(fault))
         return faults
-
-
-def _key(facts: Mapping[str, Any]) -> str:
-    return f"files/{facts['sha256']}"
 
 
 def _require(model: str, alias: str, state: State, seen: int | None) -> None:
