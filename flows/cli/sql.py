@@ -1,9 +1,10 @@
 """`har sql`: questions about the data and the versions."""
 
+import json
 import math
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -57,8 +58,33 @@ def sql(
 def _versions(home: Path | None) -> "pl.DataFrame":
     import polars as pl
 
-    rows: list[tuple[Any, ...]] = []
-    return pl.DataFrame(rows, {"model": pl.String}, orient="row")
+    from registry import Registry
+
+    rows = []
+    if home:
+        registry = Registry(registry_location(home))
+        for model in registry.models():
+            aliases = registry.aliases(model)
+            rows += [
+                {
+                    **version.manifest.get("metrics", {}),
+                    "model": model,
+                    "version": version.number,
+                    "aliases": [alias for alias, number in aliases.items() if number == version.number],
+                    "created_at": version.created_at.replace(tzinfo=None),
+                    "released": version.released,
+                    "reasons": list(version.verdict.reasons) if version.verdict else [],
+                    "manifest": json.dumps(version.manifest),
+                }
+                for version in registry.versions(model)
+            ]
+    words = pl.List(pl.String)
+    schema = {
+        "model": pl.String, "version": pl.Int64, "aliases": words, "created_at": pl.Datetime,
+        "released": pl.Boolean, "reasons": words, "split": pl.String, "accuracy": pl.Float64,
+        "macro_f1": pl.Float64, "manifest": pl.String,
+    }  # fmt: skip
+    return pl.DataFrame(rows, pl.Schema(schema), strict=False)  # type: ignore[arg-type]
 
 
 def _for_json(value: object) -> object:

@@ -10,8 +10,10 @@ from pathlib import Path
 
 from har_core.errors import HarError
 from har_core.lake.hashes import Hashes
+from har_core.lake.unpacking import is_hidden, unpack
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import LAYOUTS
+from har_core.sources.containers import container_of
 from har_core.sources.source import File, Origin, Skipped, Source, Unreadable
 from har_core.workspace import Workspace
 
@@ -30,7 +32,10 @@ def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) 
     """Every file under `paths` ends up in a source or among the skipped."""
     hashes = Hashes(workspace)
     files, skipped = _apart(entry for path in paths for entry in _entries(path, workspace))
-    files = _named_once(files)
+    files, unopened = _apart(
+        entry for file in _named_once(files) for entry in _opened(file, hashes, workspace)
+    )
+    skipped += unopened
     sources = []
     for find in dict.fromkeys(layout.find for layout in LAYOUTS.values()):
         found = list(find(files, options))
@@ -71,7 +76,7 @@ def _walk(folder: Path, depth: int, visited: set[Path]) -> Iterator[File | Skipp
     for path in sorted(folder.iterdir()):
         name = "/".join(path.parts[-depth - 1 :])
         try:
-            if path.name.startswith((".", "~$", "__MACOSX")):
+            if is_hidden(path.name):
                 yield Skipped(name, "is hidden")
             elif path.is_dir():
                 yield from _walk(path, depth + 1, visited)
@@ -85,6 +90,18 @@ def _file(path: Path, depth: int) -> File | Skipped:
     if not path.is_file():
         return Skipped("/".join(path.parts[-depth:]), "is no regular file; save the recording as one")
     return File(path, path, depth, Origin.of(path))
+
+
+def _opened(file: File, hashes: Hashes, workspace: Workspace) -> list[File | Skipped]:
+    """The file, or what it holds if it is a container."""
+    try:
+        container = file.asked and container_of(file.path, file.name)
+    except OSError as error:
+        return [Skipped.because(file.name, error)]
+    try:
+        return unpack(file, container, hashes.of(file.origin), workspace) if container else [file]
+    except Unreadable as error:
+        return [Skipped.because(file.name, error)]
 
 
 def _apart(entries: Iterable[File | Skipped]) -> tuple[list[File], list[Skipped]]:

@@ -10,7 +10,7 @@ import polars as pl
 
 from har_core.samples import Signal, Stream
 
-FORMAT = 1
+FORMAT = 2
 """Of a part's files and of the rules that fill them. It is in the stage's key, so raising it reads all again."""
 
 
@@ -51,7 +51,9 @@ class Part:
     def streams(self) -> list[Stream]:
         """In file order."""
         rows = (
-            pl.read_parquet(self.folder / "streams.parquet", glob=False).drop("spans").iter_rows(named=True)
+            pl.read_parquet(self.folder / "streams.parquet", glob=False)
+            .drop("number", "spans")
+            .iter_rows(named=True)
         )
         return [Stream(**row | {"mean_xyz": tuple(row["mean_xyz"])}) for row in rows]
 

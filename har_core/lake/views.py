@@ -39,9 +39,9 @@ def connect(workspace: Workspace) -> duckdb.DuckDBPyConnection:
         for model, stages in (_windows_of_models(workspace) or {"": []}).items()
     ]
     views = {
-        "streams": f"SELECT * EXCLUDE (spans, part) FROM {streams}",
+        "streams": f"SELECT * EXCLUDE (number, spans, part) FROM {streams}",
         "samples": "SELECT file, line, dataset, subject, device, stream, activity, sensor, time_ns, x, y, z "
-        f"FROM {stored('samples', SAMPLES, folders)} JOIN {streams} USING (part, stream)",
+        f"FROM {stored('samples', SAMPLES, folders)} JOIN {streams} USING (part, number)",
         "rejects": f"SELECT * EXCLUDE part FROM {stored('rejects', REJECTS, folders)}",
         "windows": " UNION ALL ".join(windows),
     }

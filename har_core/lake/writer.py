@@ -20,7 +20,7 @@ from har_core.sources.source import Records, Source
 MAX_TEXT_CHARS = 1000
 
 SAMPLES = pl.Schema(
-    {"stream": pl.String, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32)
+    {"number": pl.Int32, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32)
 )
 REJECTS = pl.Schema({"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String})
 STREAMS = pl.Schema(
@@ -30,9 +30,9 @@ STREAMS = pl.Schema(
     | dict.fromkeys(["samples", "start_ns", "end_ns"], pl.Int64())
     | dict.fromkeys(["rate_hz", "median_magnitude", "peak"], pl.Float64())
     | dict.fromkeys(["has_gravity", "precut"], pl.Boolean())
-    | {"mean_xyz": pl.List(pl.Float64), "spans": pl.List(pl.List(pl.Int64))}
+    | {"mean_xyz": pl.List(pl.Float64), "number": pl.Int32, "spans": pl.List(pl.List(pl.Int64))}
 )
-"""A `Stream`, and where its samples are: row group, start and stop."""
+"""A `Stream`, and where its samples are: their `number`, and spans of row group, start and stop."""
 
 
 @dataclass
@@ -49,7 +49,6 @@ class Writer(ExitStack):
     """Fills a folder with samples.parquet, rejects.parquet and streams.parquet."""
 
     def __init__(self, folder: Path, source: Source) -> None:
-        import pyarrow as pa
         import pyarrow.parquet as pq
 
         super().__init__()
@@ -58,14 +57,13 @@ class Writer(ExitStack):
         self._streams: dict[Heading, _Written] = {}
         self._waiting: list[Piece] = []
         self._rows = self._groups = 0
-        samples = SAMPLES.to_arrow().set(0, pa.field("stream", pa.dictionary(pa.int32(), pa.string())))
         self._samples = self.enter_context(
             pq.ParquetWriter(
                 folder / "samples.parquet",
-                samples,
+                SAMPLES.to_frame().to_arrow().schema,
                 compression="none",
-                use_dictionary=["stream"],
-                write_statistics=False,
+                use_dictionary=["number"],
+                write_statistics=["number"],
                 column_encoding=dict.fromkeys(["line", "time_ns"], "DELTA_BINARY_PACKED"),
             )
         )
@@ -111,21 +109,24 @@ class Writer(ExitStack):
             "dataset": self._source.dataset,
             "recording": written.recording,
             "spans": written.spans,
-            **{name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor")},
+            **{
+                name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor", "number")
+            },
             **profile(written.measures, heading.sensor),
         }
 
     def _flush(self) -> None:
-        import pyarrow as pa
-
         if not self._waiting:
             return
-        headings, *columns = zip(*self._waiting, strict=True)
-        codes = np.repeat(np.arange(len(headings), dtype=np.int32), [len(line) for line in columns[0]])
-        names = [self._streams[heading].stream for heading in headings]
-        line, time_ns, xyz = map(np.concatenate, columns)
-        arrays = [pa.DictionaryArray.from_arrays(codes, names), line, time_ns, *xyz.T]
-        self._samples.write_table(pa.table(arrays, schema=self._samples.schema), row_group_size=len(line))
+        headings, lines, times, values = zip(*self._waiting, strict=True)
+        numbers = np.repeat(
+            np.array([heading.number for heading in headings], np.int32), list(map(len, lines))
+        )
+        xyz = (np.concatenate([piece[:, axis] for piece in values]) for axis in range(3))
+        rows = pl.DataFrame(
+            [numbers, np.concatenate(lines), np.concatenate(times), *xyz], SAMPLES, orient="col"
+        )
+        self._samples.write_table(rows.to_arrow(), row_group_size=len(rows))
         self._waiting, self._rows, self._groups = [], 0, self._groups + 1
 
 

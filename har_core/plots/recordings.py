@@ -75,7 +75,15 @@ def _draw_counts(figure: FigureBase, counts: dict[str, Counter[str]]) -> None:
 
 def _examples(streams: Sequence[Stream]) -> dict[str, Stream]:
     """For each activity the longest stream, of acceleration where there is any."""
-    ranked = sorted(streams, key=lambda stream: (stream.sensor == "accel", stream.samples, stream.stream))
+    ranked = sorted(
+        streams,
+        key=lambda stream: (
+            bool(stream.has_gravity),
+            stream.sensor == "accel",
+            stream.samples,
+            stream.stream,
+        ),
+    )
     best = {stream.activity or UNLABELLED: stream for stream in ranked}
     return dict(sorted(best.items())[:MAX_PANELS])
 

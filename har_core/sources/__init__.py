@@ -1,6 +1,6 @@
 """One reader for each layout. A new layout is one module and one line in `LAYOUTS`."""
 
-from har_core.sources import hapt, uci_har, wisdm
+from har_core.sources import hapt, tables, uci_har, wisdm
 from har_core.sources.source import Credit, Layout
 
 __all__ = ["CREDITS", "LAYOUTS", "Credit"]
@@ -22,5 +22,6 @@ LAYOUTS = {
     "hapt": Layout(hapt.find, hapt.read),
     "wisdm-v1": Layout(wisdm.find, wisdm.read),
     "wisdm-2019": Layout(wisdm.find, wisdm.read),
+    "table": Layout(tables.find, tables.read, interleaved=True),
 }
 """In the order in which they claim files."""

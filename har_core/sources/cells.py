@@ -28,7 +28,10 @@ class Dialect:
 
         found = {delimiter: numbers(delimiter) for delimiter in _DELIMITERS}
         # Cutting "1,5;2,5" at commas also gives numbers, so a rarer delimiter wins if it works at all.
-        enough = min(3 * len(lines[-20:]) / 2, max(map(len, found.values())))
+        enough = min(
+            2.5 * sum(bool(re.search(r"\d.*\d.*\d", line)) for line in lines[-20:]),
+            max(map(len, found.values())),
+        )
         delimiter = next(delimiter for delimiter, cells in found.items() if len(cells) >= enough)
         marks = Counter(_decimal_mark(cell.rstrip(",;")) for cell in found[delimiter])
         return cls(delimiter, marks[","] > marks["."])

@@ -1,23 +1,23 @@
 """The one place where bytes become numbered lines, whatever the encoding and the line ends."""
 
 import codecs
-import io
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from har_core.sources.source import Assume, NoRecording, Unreadable
 
-BLOCK_CHARS = 4 << 20
-HEAD_CHARS = 64 << 10
-MAX_LINE_CHARS = 1 << 20
+BLOCK_BYTES = 12 << 20
+HEAD_BYTES = 64 << 10
+MAX_LINE_BYTES = 1 << 20
 
 COMMENT = r"^[\s\"]*(?:#|//|%)"
-BLANK = r"^[\s,;|\"\x00\x1a\ufeff]*$"
-_NO_RECORD = re.compile(f"{COMMENT}|{BLANK}")
+_BLANK = re.compile(r"^[\s,;|\"\x00\x1a\ufeff]*$")
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,7 +36,7 @@ codecs.register_error(
 
 
 class Block(NamedTuple):
-    """Whole lines of UTF-8, each ending in LF."""
+    """Whole lines of UTF-8, or whole records of one very long line."""
 
     data: bytes
     first_line: int
@@ -49,53 +49,93 @@ class Block(NamedTuple):
 
 def is_record(text: pl.Expr) -> pl.Expr:
     """False for comments, blank lines and rows of empty cells."""
-    return ~text.str.contains(_NO_RECORD.pattern)
+    return ~text.str.contains(f"{COMMENT}|{_BLANK.pattern}")
+
+
+def join_quoted(lines: pl.DataFrame) -> pl.DataFrame:
+    """Make one record of the lines that a quoted cell runs over. A stray quote that never closes joins none."""
+    odd = np.flatnonzero(lines["text"].str.count_matches('"', literal=True).to_numpy() % 2)
+    starts_record, closed = np.ones(len(lines), bool), -1
+    for start, end in pairwise(odd.tolist()):
+        if (
+            start > closed
+            and end - start < 20
+            and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines["text"][start])
+        ):
+            starts_record[start + 1 : end + 1], closed = False, end
+    if closed < 0:
+        return lines
+    records = lines.group_by(pl.Series("record", starts_record.cumsum()), maintain_order=True)
+    return records.agg(pl.col("line").first(), pl.col("text").str.join("\n")).drop("record")
 
 
 def head(path: Path, code_page: str | None) -> dict[int, str]:
     """The first lines that are not blank, by number."""
-    with _open(path, code_page, lambda _: None) as file:
-        text = file.read(HEAD_CHARS)
+    encoding = _encoding(path, code_page, lambda _: None)
+    with path.open(encoding=encoding, errors=_on_errors(encoding)) as file:
+        text = file.read(HEAD_BYTES)
     lines = text.split("\n")
-    if len(text) == HEAD_CHARS and len(lines) > 1:
+    if len(text) == HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    found = {number: line for number, line in enumerate(lines[:400], 1) if not re.match(BLANK, line)}
+    found = {number: line for number, line in enumerate(lines[:400], 1) if not _BLANK.match(line)}
     if not found:
         raise NoRecording("is empty; give a file that holds a recording")
     return found
 
 
-def blocks(path: Path, code_page: str | None, assume: Assume, also_ends: str = "\n") -> Iterator[Block]:
+def blocks(path: Path, code_page: str | None, assume: Assume, also_ends: bytes = b"\n") -> Iterator[Block]:
     """The file in pieces of bounded size. A line of any length is fine if it can be cut at `also_ends`."""
-    line, rest = 1, ""
-    with _open(path, code_page, assume) as file:
-        while text := file.read(BLOCK_CHARS):
-            text = rest + text
-            end = text.rfind("\n") + 1
-            if len(text) - end > MAX_LINE_CHARS:
-                end = max(end, text.rfind(also_ends) + 1)
-            _refuse_long_lines(text, also_ends, line)
-            data, rest = text[:end].encode(errors="replace"), text[end:]
-            if data:
-                yield Block(data, line)
-            line += data.count(b"\n")
+    line, rest = 1, b""
+    for chunk in _as_utf8(path, _encoding(path, code_page, assume)):
+        data = _without_lone_returns(rest + chunk)
+        _refuse_long_lines(data, also_ends, line)
+        end = data.rfind(b"\n") + 1
+        if len(data) - end > MAX_LINE_BYTES:
+            end = max(end, data.rfind(also_ends) + 1)
+        data, rest = data[:end], data[end:]
+        if data:
+            yield Block(data, line)
+        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
     if rest:
-        yield Block(rest.encode(errors="replace"), line)
+        yield Block(rest.removesuffix(b"\r") + b"\n", line)
 
 
-def _refuse_long_lines(text: str, also_ends: str, first_line: int) -> None:
-    for start in range(0, len(text) - MAX_LINE_CHARS, MAX_LINE_CHARS // 2):
-        if all(text.find(end, start, start + MAX_LINE_CHARS) < 0 for end in ("\n", also_ends)):
-            line = first_line + text.count("\n", 0, start)
+def _as_utf8(path: Path, encoding: str) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding)(_on_errors(encoding))
+    with path.open("rb") as file:
+        while chunk := file.read(BLOCK_BYTES):
+            is_already = encoding.startswith("utf-8") and chunk.isascii() and not decoder.getstate()[0]
+            yield chunk if is_already else decoder.decode(chunk).encode(errors="replace")
+
+
+def _without_lone_returns(data: bytes) -> bytes:
+    """Polars knows LF and CRLF. A CR at the very end may yet be followed by its LF."""
+    if b"\r" not in data:
+        return data
+    codes = np.frombuffer(data, np.uint8)
+    lone = codes[:-1] == ord("\r")
+    lone &= codes[1:] != ord("\n")
+    if not lone.any():
+        return data
+    return np.where(np.append(lone, False), np.uint8(ord("\n")), codes).tobytes()
+
+
+def _refuse_long_lines(data: bytes, also_ends: bytes, first_line: int) -> None:
+    for start in range(0, len(data) - MAX_LINE_BYTES, MAX_LINE_BYTES // 2):
+        if all(data.find(end, start, start + MAX_LINE_BYTES) < 0 for end in (b"\n", also_ends)):
+            line = first_line + data.count(b"\n", 0, start)
             raise Unreadable(
-                f"line {line:,} is longer than the limit of {MAX_LINE_CHARS:,} characters; "
-                "save one record a line"
+                f"line {line:,} is longer than the limit of {MAX_LINE_BYTES >> 20} MiB; save one record a line"
             )
 
 
-def _open(path: Path, code_page: str | None, assume: Assume) -> io.TextIOWrapper:
+def _on_errors(encoding: str) -> str:
+    return "har-western" if encoding.startswith("utf-8") else "replace"
+
+
+def _encoding(path: Path, code_page: str | None, assume: Assume) -> str:
     with path.open("rb") as file:
-        start = file.read(HEAD_CHARS)
+        start = file.read(HEAD_BYTES)
     encoding = _unicode_form(start) or code_page
     if not encoding:
         encoding = _guess_code_page(start)
@@ -103,7 +143,7 @@ def _open(path: Path, code_page: str | None, assume: Assume) -> io.TextIOWrapper
     sample = start[:4096].decode(encoding, "replace").rstrip("\0")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > len(sample) / 50 or (start and not sample):
         raise NoRecording("is a binary file, not a recording; export the recording as CSV")
-    return path.open(encoding=encoding, errors="har-western" if "utf-8" in encoding else "replace")
+    return encoding
 
 
 def _unicode_form(start: bytes) -> str | None:

@@ -27,7 +27,8 @@ _FIELDS = {
     "time_ns": pl.Int64,
     "x": pl.Float32,
     "y": pl.Float32,
-    "z": pl.Float32,
+    "z": pl.String,
+    "surplus": pl.String,
 }
 
 
@@ -105,7 +106,7 @@ def read(source: Source, options: ReadOptions, assume: Assume) -> Iterator[Recor
     opening = _Opening(file, options)
     if coded and not _named(file, "accel|gyro"):
         assume(f"the sensor is {source.sensor}, which the file's name doesn't say (read.sensor)")
-    for block in text.blocks(file.path, options.encoding, assume, also_ends=";"):
+    for block in text.blocks(file.path, options.encoding, assume, also_ends=b";"):
         records = _parse(block, opening.dialect).filter(pl.col("line") >= opening.first_line)
         meanings = {
             label: _meaning(label, coded, options) for label in records["label"].drop_nulls().unique()
@@ -128,7 +129,40 @@ def read(source: Source, options: ReadOptions, assume: Assume) -> Iterator[Recor
 
 
 def _parse(block: text.Block, dialect: Dialect) -> pl.DataFrame:
-    return _parse_with_care(block.lines(), dialect)
+    """Nearly all lines are one flawless record, and the CSV parser takes those five times as fast."""
+    lines = block.lines()
+    if dialect.delimiter != "," or len(lines) < 2:
+        return _parse_with_care(lines, dialect)
+    fields = pl.read_csv(
+        block.data,
+        has_header=False,
+        schema=_FIELDS,
+        quote_char=None,
+        ignore_errors=True,
+        truncate_ragged_lines=True,
+        missing_columns="insert",
+    )
+    if len(fields) != len(lines):
+        return _parse_with_care(lines, dialect)
+    words = [label for label in fields["label"].unique().drop_nulls() if label.isalpha()]
+    flawless = (
+        pl.all_horizontal(pl.col("subject", "time_ns", *"xyz").is_not_null())
+        & pl.col("label").is_in(words).fill_null(False)
+        & (pl.col("surplus").fill_null(";") == ";")
+        & pl.col("text").str.ends_with(pl.coalesce("surplus", "last")).fill_null(False)
+    )
+    records = (
+        lines.hstack(fields)
+        .lazy()
+        .with_columns(z=pl.col("z").str.strip_suffix(";").cast(pl.Float32, strict=False), last="z")
+        .select("line", "text", *list(_FIELDS)[:-1], reason=pl.lit(None, pl.String), flawless=flawless)
+        .collect(engine="in-memory")
+    )
+    is_flawless = records.drop_in_place("flawless")
+    if is_flawless.all():
+        return records
+    careful = _parse_with_care(lines.filter(~is_flawless), dialect)
+    return records.filter(is_flawless).merge_sorted(careful, "line")
 
 
 def _parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
