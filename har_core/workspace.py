@@ -1,11 +1,14 @@
 """The folder that holds all state, and the content-keyed stages in it."""
 
+import contextlib
+import errno
 import hashlib
 import json
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -13,12 +16,28 @@ from typing import TypeVar
 from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
+from har_core.errors import HarError
+
 FORMAT = 1
 """The layout of stored stages. It is part of every key, so raising it rebuilds them instead of misreading them."""
 
 UNFINISHED = ".unfinished-"
 
+_NO_ROOM = re.compile(r"No space left on device|Disk quota exceeded|File too large|disk is full")
+_NEXT_TO_NOTHING_BYTES = 4 * 2**20
+
 T = TypeVar("T")
+
+
+class DiskFull(HarError):
+    def __init__(self, root: Path | str) -> None:
+        super().__init__(root)  # so that it can be pickled on its way back from another machine
+
+    def __str__(self) -> str:
+        return (
+            f"There is no room left to write in {self.args[0]}; free some space (`har clean` may help) "
+            "and run again, which resumes from the last finished stage."
+        )
 
 
 def content_key(*inputs: object) -> str:
@@ -37,25 +56,43 @@ class Workspace:
     def stages(self) -> Path:
         return self.root / "stages"
 
+    def folder(self, name: str, inputs: object) -> Path:
+        """`stages/<name>/<key of inputs>`, which may not exist yet."""
+        return self.stages / name / content_key(FORMAT, name, inputs)
+
     def stage(self, name: str, inputs: object, fill: Callable[[Path], object]) -> Path:
-        """The folder `stages/<name>/<key of inputs>`. If it is absent, `fill` writes it under another name first."""
-        folder = self.stages / name / content_key(FORMAT, name, inputs)
+        """The folder for these inputs. If it is absent, `fill` writes it under another name first."""
+        folder = self.folder(name, inputs)
         if folder.is_dir():
             return folder
         draft = _draft_of(folder)
-        draft.mkdir(parents=True)
         try:
-            fill(draft)
-            for file in filter(Path.is_file, draft.rglob("*")):
-                _sync(file)
-            try:
-                draft.rename(folder)
-            except OSError:
-                if not folder.is_dir():  # otherwise another run finished the same stage first
-                    raise
+            with self.room_checked():  # while the draft still takes up its space
+                draft.mkdir(parents=True)
+                fill(draft)
+                _publish(draft, folder)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         return folder
+
+    @contextlib.contextmanager
+    def room_checked(self) -> Iterator[None]:
+        """Turn a failure for want of space into `DiskFull`. Each library has its own error for that."""
+        try:
+            yield
+        except DiskFull:
+            raise
+        except Exception as error:
+            if _blames_the_disk(error):
+                raise DiskFull(self.root) from error
+            self.expect_room()
+            raise
+
+    def expect_room(self) -> None:
+        with contextlib.suppress(OSError):
+            disk = shutil.disk_usage(self.root)
+            if disk.total and disk.free < _NEXT_TO_NOTHING_BYTES:  # some network disks report no size
+                raise DiskFull(self.root)
 
 
 def save(path: Path, value: object) -> None:
@@ -78,6 +115,22 @@ def write_atomically(path: Path, text: str) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _publish(draft: Path, folder: Path) -> None:
+    for file in filter(Path.is_file, draft.rglob("*")):
+        _sync(file)
+    try:
+        draft.rename(folder)
+    except OSError:
+        if not folder.is_dir():  # otherwise another run finished the same stage first
+            raise
+
+
+def _blames_the_disk(error: BaseException) -> bool:
+    if isinstance(error, HarError):  # its text may quote a user's file
+        return error.__cause__ is not None and _blames_the_disk(error.__cause__)
+    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG) or bool(_NO_ROOM.search(str(error)))
 
 
 def _draft_of(path: Path) -> Path:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from flows.cli.session import Data, flow_session
+from flows.cli.session import FOR_TRAINING, Data, flow_session
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out, print_json
 
 
@@ -41,9 +41,10 @@ def compare(
     chosen = [name for name in BASELINES if name in names] or list(BASELINES if baselines else ())
     for recipe in recipes:
         Job.of(recipe, data or (), None, settings or (), home)
-    with flow_session(home, verbose):
+    with flow_session(home, verbose, FOR_TRAINING) as wait_for_prefect:
         from flows.compare import compare as compare_flow
 
+        wait_for_prefect()
         comparison = compare_flow(
             recipes, chosen, list(map(str, data or ())), folds, all_people, settings, str(home)
         )

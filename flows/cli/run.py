@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.session import Data, flow_session
+from flows.cli.session import FOR_TRAINING, Data, flow_session
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out, print_json
 
 if TYPE_CHECKING:
@@ -57,9 +57,10 @@ def ingest(
 
     existing(paths)
     load_recipe(recipe, settings or ())
-    with flow_session(home, verbose):
+    with flow_session(home, verbose) as wait_for_prefect:
         from flows.ingest import ingest as ingest_flow
 
+        wait_for_prefect()
         batch = ingest_flow(list(map(str, paths)), recipe, settings, str(home))
     if as_json:
         print_json(batch.summary())
@@ -73,9 +74,10 @@ def _retrain(
     from flows.job import Job
 
     Job.of(recipe, data, name, settings, home)  # a typing mistake is answered before any server starts
-    with flow_session(home, verbose):
+    with flow_session(home, verbose, FOR_TRAINING) as wait_for_prefect:
         from flows.retrain import retrain
 
+        wait_for_prefect()
         return retrain(recipe, list(map(str, data)), name, settings, str(home))
 
 
