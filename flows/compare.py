@@ -1,15 +1,17 @@
 """The `compare` flow: recipes and baselines, cross-validated on the same folds by subject."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from flows import stages
+from flows import stages, turns
+from flows.cluster import run_each
 from flows.ingest import recordings_of
-from flows.job import Job
+from flows.job import Job, workspace_at
 from flows.progress import say
+from flows.trail import Trail
 from har_core.evaluation.folds import Standing, make_folds, score_fold
 from har_core.evaluation.scores import Scores
 from har_core.windows.splits import Split
@@ -47,19 +49,17 @@ def compare(
     home: str | None = None,
 ) -> Comparison:
     """Each baseline runs once for every distinct set of windows."""
-    jobs = [Job.of(recipe, data or (), None, settings or (), home) for recipe in recipes]
-    networks = [Contender(job.model, job, _checked_windows(job)) for job in jobs]
-    splits = make_folds([(entry.job.recipe, Windows(entry.windows)) for entry in networks], folds, all_people)
-    hosts = {entry.windows: entry for entry in reversed(networks)}.values()
-    contenders = networks + [
-        Contender(f"{name} ({host.name})" if len(hosts) > 1 else name, host.job, host.windows, name)
-        for host in hosts
-        for name in baselines
+    workspace = workspace_at(home)
+    trail = Trail.of_comparison(workspace)
+    jobs = [
+        replace(Job.of(recipe, data or (), None, settings or (), home), trail=trail) for recipe in recipes
     ]
-    results = [
-        Standing.of(entry.name, [run_fold(entry, number, split) for number, split in enumerate(splits, 1)])
-        for entry in contenders
-    ]
+    with turns.working_in(workspace):
+        networks = [Contender(job.model, job, _checked_windows(job)) for job in jobs]
+        splits = make_folds(
+            [(entry.job.recipe, Windows(entry.windows)) for entry in networks], folds, all_people
+        )
+        results = _standings([*networks, *_baselines_beside(networks, baselines)], splits, trail)
     return Comparison(sum(len(split.test) for split in splits), folds, results)
 
 
@@ -70,15 +70,33 @@ def _checked_windows(job: Job) -> Path:
     return windows
 
 
+def _baselines_beside(networks: list[Contender], baselines: list[str]) -> list[Contender]:
+    hosts = {entry.windows: entry for entry in reversed(networks)}.values()
+    return [
+        Contender(f"{name} ({host.name})" if len(hosts) > 1 else name, host.job, host.windows, name)
+        for host in hosts
+        for name in baselines
+    ]
+
+
+def _standings(contenders: list[Contender], splits: list[Split], trail: Trail) -> list[Standing]:
+    folds = [(entry, number, split) for entry in contenders for number, split in enumerate(splits, 1)]
+    calls = [{"contender": entry, "number": number, "split": split} for entry, number, split in folds]
+    scores = []
+    for (entry, number, _), folder in zip(folds, run_each(run_fold, calls), strict=True):
+        trail.add(folder)
+        scores.append(fold := load(folder / "scores.json", Scores))
+        say("fold", f"{entry.name} {number}: accuracy {fold.accuracy:.3f}, macro-F1 {fold.macro_f1:.3f}")
+    each = len(splits)
+    return [Standing.of(entry.name, scores[n * each : (n + 1) * each]) for n, entry in enumerate(contenders)]
+
+
 @task(name="fold", task_run_name="{contender.name}, fold {number}", cache_policy=NO_CACHE)
-def run_fold(contender: Contender, number: int, split: Split) -> Scores:
+def run_fold(contender: Contender, number: int, split: Split) -> Path:
     recipe = contender.job.recipe
 
     def fill(out: Path) -> None:
         save(out / "scores.json", score_fold(contender.baseline, Windows(contender.windows), split, recipe))
 
     method = contender.baseline or (recipe.model, recipe.augment, recipe.training)
-    folder = contender.job.workspace.stage("fold", (contender.windows.name, split, method), fill)
-    scores = load(folder / "scores.json", Scores)
-    say("fold", f"{contender.name} {number}: accuracy {scores.accuracy:.3f}, macro-F1 {scores.macro_f1:.3f}")
-    return scores
+    return contender.job.workspace.stage("fold", (contender.windows.name, split, method), fill)

@@ -1,13 +1,16 @@
 """The `ingest` flow: recordings to stored samples and rejects."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
+from flows import turns
+from flows.cluster import run_each
 from flows.job import Job, existing, workspace_at
 from flows.progress import say, warn
+from flows.retries import OVER_THE_NETWORK
 from har_core import downloads, lake
 from har_core.lake import Batch, Part, Skipped, Source
 from har_core.recipes import load_recipe
@@ -20,20 +23,28 @@ def ingest(
     data: list[str], recipe: str | None = None, settings: list[str] | None = None, home: str | None = None
 ) -> Batch:
     """Read recordings into the workspace, where `har sql` sees them."""
-    return read(existing(data), load_recipe(recipe, settings or ()).read, workspace_at(home))
+    turns.begin(home)
+    paths, options, workspace = existing(data), load_recipe(recipe, settings or ()).read, workspace_at(home)
+    with turns.working_in(workspace):
+        return read(paths, options, workspace)
 
 
 def recordings_of(job: Job) -> Batch:
     """The job's paths, or else its recipe's data set, ingested."""
-    return read(job.paths or [download(job)], job.recipe.read, job.workspace)
+    batch = read(job.paths or [download(job)], job.recipe.read, job.workspace)
+    job.trail.add(*(part.folder for part in batch.parts))
+    return batch
 
 
 def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> Batch:
     discovery = lake.discover(paths, options, workspace)
-    batch = lake.gather(discovery, [read_source(source, options, workspace) for source in discovery.sources])
+    stored = [_stored(source, options, workspace) for source in discovery.sources]
+    new = [source for source, part in zip(discovery.sources, stored, strict=True) if not part]
+    calls = [{"source": source, "options": options, "workspace": workspace} for source in new]
+    batch = lake.gather(discovery, [*filter(None, stored), *run_each(read_source, calls)])
     lake.remember(paths, batch, workspace)
     kept, records = sum(part.kept for part in batch.parts), sum(part.records for part in batch.parts)
-    say("read", f"{kept:,} of {records:,} records kept")
+    say("read", f"{kept:,} of {records:,} records kept; {len(new):,} of {len(stored):,} file(s) new")
     for assumption in dict.fromkeys(text for part in batch.parts for text in part.assumptions):
         say("assumed", assumption)
     for skipped in batch.skipped:
@@ -42,7 +53,7 @@ def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> B
     return batch
 
 
-@task(name="download", cache_policy=NO_CACHE)
+@task(name="download", **OVER_THE_NETWORK)
 def download(job: Job) -> Path:
     return downloads.fetch(str(job.recipe.data.download), job.workspace, progress=True)
 
@@ -50,3 +61,18 @@ def download(job: Job) -> Path:
 @task(name="read", task_run_name="read {source.name}", cache_policy=NO_CACHE)
 def read_source(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped:
     return lake.ingest(source, options, workspace)
+
+
+class _FinishedStages(Workspace):
+    """A workspace in which nothing new can be built."""
+
+    def stage(self, name: str, inputs: object, fill: Callable[[Path], object]) -> Path:
+        return self.folder(name, inputs)
+
+
+def _stored(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped | None:
+    """What an earlier run read. It gets no task, since a task costs a hundred times as much as this."""
+    try:
+        return lake.ingest(source, options, _FinishedStages(workspace.root))
+    except FileNotFoundError:
+        return None

@@ -1,12 +1,13 @@
 """What a run was asked to do, and what came of it."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from flows.locations import registry_location
+from flows.trail import Trail
 from har_core.errors import HarError
 from har_core.recipes import load_recipe, recipe_path
 from har_core.recipes.schema import Recipe
@@ -21,6 +22,7 @@ class Job:
     recipe: Recipe
     paths: tuple[Path, ...]
     """Empty means the recipe's own data set."""
+    trail: Trail
 
     @classmethod
     def of(
@@ -32,11 +34,9 @@ class Job:
         home: str | Path | None,
     ) -> "Job":
         """Refuses at once what could only fail later."""
+        workspace, model = workspace_at(home), name or recipe_path(recipe).stem
         job = cls(
-            workspace_at(home),
-            name or recipe_path(recipe).stem,
-            load_recipe(recipe, settings),
-            existing(data),
+            workspace, model, load_recipe(recipe, settings), existing(data), Trail.of_model(workspace, model)
         )
         check_name(job.model)
         if not job.paths and not job.recipe.data.download:
@@ -48,6 +48,12 @@ class Job:
     @property
     def registry(self) -> Registry:
         return Registry(registry_location(self.workspace.root))
+
+    def stage(self, name: str, inputs: object, fill: Callable[[Path], object]) -> Path:
+        """`Workspace.stage`, noted on the trail."""
+        folder = self.workspace.stage(name, inputs, fill)
+        self.trail.add(folder)
+        return folder
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,14 @@ class Outcome:
     drift: list[dict[str, Any]]
     files: str | None
     """A local folder with the version's files and card, if this run made them."""
+
+    @property
+    def state(self) -> str:
+        """What became of the version, to follow its name."""
+        phones = f"phones get version {self.latest}" if self.latest else "nothing is released"
+        if not self.trained:
+            return f"was already made from this data and recipe, so nothing was trained; {phones}"
+        return "is released" if self.released else f"is held; {phones}"
 
 
 def workspace_at(home: str | Path | None) -> Workspace:

@@ -3,6 +3,8 @@
 import logging
 
 from prefect import get_run_logger
+from prefect.exceptions import MissingContextError
+from prefect.logging import get_logger
 
 terminal = logging.getLogger("har.progress")
 """Silent unless a command gives it a handler."""
@@ -11,8 +13,12 @@ terminal.addHandler(logging.NullHandler())
 
 
 def say(stage: str, text: object, level: int = logging.INFO) -> None:
-    get_run_logger().log(level, "%s: %s", stage, text)
-    terminal.log(level, "%-9s %s", stage, text)
+    line = "".join(letter if letter.isprintable() else "?" for letter in str(text))  # it may quote a file
+    try:
+        get_run_logger().log(level, "%s: %s", stage, line)
+    except MissingContextError:  # in a hook that the runner calls
+        get_logger("har").log(level, "%s: %s", stage, line)
+    terminal.log(level, "%-9s %s", stage, line)
 
 
 def warn(text: str) -> None:

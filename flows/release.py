@@ -2,14 +2,17 @@
 
 import json
 import shutil
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from prefect import runtime, task
 from prefect.cache_policies import NO_CACHE
 
-from flows.job import Job
+from flows import artifacts, notifications
+from flows.job import Job, Outcome
 from flows.progress import say, warn
+from flows.retries import OVER_THE_NETWORK
 from flows.stages import Dataset
 from har_core import export, gate, quality
 from har_core.drift import Drift
@@ -50,7 +53,7 @@ class Built:
     scores: Path
 
 
-@task(name="look up versions", cache_policy=NO_CACHE)
+@task(name="look up versions", **OVER_THE_NETWORK)
 def look_back(job: Job, batch: Batch) -> Past:
     registry, selection = job.registry, select(batch.parts, job.recipe)
     versions, latest = registry.versions(job.model), registry.aliases(job.model).get("latest")
@@ -72,12 +75,13 @@ def look_back(job: Job, batch: Batch) -> Past:
             )
     for warning in warnings:
         warn(warning)
+    artifacts.drift(job.model, drift, warnings)
     key = fingerprint(selection.parts, job.recipe)
     same = next((version for version in versions if version.fingerprint == key), None)
     return Past(key, same, released, splits, drift, warnings)
 
 
-@task(name="gate", cache_policy=NO_CACHE)
+@task(name="gate", **OVER_THE_NETWORK)
 def judge(job: Job, built: Built, past: Past) -> Verdict:
     windows, split = Windows(built.dataset.windows), built.dataset.split
     evaluation = load(built.scores / candidate.FILE, candidate.Evaluation)
@@ -115,15 +119,40 @@ def package(job: Job, batch: Batch, built: Built, past: Past, verdict: Verdict) 
         (out / "report.html").write_text(card, encoding="utf-8")
 
     inputs = job.model, past.fingerprint, built.scores.name, past.drift, verdict.reasons
-    return job.workspace.stage("version", inputs, fill)
+    return job.stage("version", inputs, fill)
 
 
-@task(name="register", cache_policy=NO_CACHE)
+@task(name="register", **OVER_THE_NETWORK)
 def register(job: Job, files: Path, past: Past, verdict: Verdict) -> Version:
     compared_with = past.released.number if past.released else None
     return job.registry.register(
         job.model, files, verdict=verdict, compared_with=compared_with, fingerprint=past.fingerprint
     )
+
+
+@task(name="report", **OVER_THE_NETWORK)
+def report(job: Job, batch: Batch, past: Past, version: Version, files: Path | None = None) -> Outcome:
+    rejected = sum((Counter(part.rejected) for part in batch.parts), Counter[str]())
+    outcome = Outcome(
+        model=job.model,
+        version=version.number,
+        trained=not past.same,
+        released=not past.same and version.released,
+        latest=job.registry.aliases(job.model).get("latest"),
+        reasons=version.verdict.reasons if version.verdict else (),
+        metrics=version.manifest["metrics"],
+        records=sum(part.records for part in batch.parts),
+        kept=sum(part.kept for part in batch.parts),
+        rejected=dict(sorted(rejected.items())),
+        warnings=tuple(past.warnings),
+        drift=[asdict(drift) for drift in past.drift],
+        files=str(files) if files else None,
+    )
+    if outcome.trained:
+        notifications.new_version(outcome)
+    artifacts.scores(outcome)
+    artifacts.verdict(outcome)
+    return outcome
 
 
 def _model_of(job: Job, version: Version) -> bytes | None:

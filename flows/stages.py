@@ -8,6 +8,7 @@ import numpy as np
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
+from flows import artifacts
 from flows.job import Job
 from flows.progress import say, warn
 from har_core import export, quality
@@ -37,7 +38,7 @@ class Dataset:
 def cut_windows(job: Job, batch: Batch) -> Path:
     recipe, selection = job.recipe, select(batch.parts, job.recipe)
     inputs = [part.digest for part in selection.parts], recipe.data, recipe.windows
-    folder = job.workspace.stage(
+    folder = job.stage(
         "windows", inputs, lambda out: write_windows(cut(selection, recipe.windows), recipe.windows, out)
     )
     windows = Windows(folder)
@@ -59,8 +60,9 @@ def validate(job: Job, batch: Batch, windows: Path) -> Path:
         )
 
     files = [part.folder.name for part in batch.parts], batch.skipped
-    folder = job.workspace.stage("quality", (windows.name, files, recipe.validation, recipe.split.by), fill)
+    folder = job.stage("quality", (windows.name, files, recipe.validation, recipe.split.by), fill)
     result = load(folder / quality.FILE, quality.Quality)
+    artifacts.data_quality(job.model, batch, result)
     for sentence in result.sentences("warning"):
         warn(sentence)
     if failures := result.sentences("critical"):
@@ -95,15 +97,13 @@ def train(job: Job, dataset: Dataset) -> Path:
         )
 
     inputs = dataset.windows.name, dataset.split, recipe.split, recipe.model, recipe.augment, recipe.training
-    return job.workspace.stage("network", inputs, fill)
+    return job.stage("network", inputs, fill)
 
 
 @task(name="export", cache_policy=NO_CACHE)
 def export_files(job: Job, network: Path) -> Path:
     options = job.recipe.export
-    folder = job.workspace.stage(
-        "exports", (network.name, options), lambda out: export.export(network, options, out)
-    )
+    folder = job.stage("exports", (network.name, options), lambda out: export.export(network, options, out))
     for variant in load(folder / export.VARIANTS, list[export.Variant]):
         size = f"{variant.bytes / 1024:.0f} KB, " if variant.bytes else ""
         say("export", f"{variant.name}: {size}{variant.verdict}")
@@ -118,7 +118,7 @@ def evaluate(job: Job, dataset: Dataset, network: Path, exports: Path) -> Path:
             rows, outputs = rows_of(dataset.split, windows, job.recipe), arrays["validation_outputs"]
         save(out / candidate.FILE, candidate.evaluate(model, windows, rows, outputs, job.recipe))
 
-    folder = job.workspace.stage("scores", exports.name, fill)
+    folder = job.stage("scores", exports.name, fill)
     scores = load(folder / candidate.FILE, candidate.Evaluation).scores
     say(
         "score",

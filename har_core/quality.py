@@ -134,9 +134,9 @@ def _rules(selection: Selection, recipe: Recipe) -> Iterator[_Rule]:
 
     needed_s = (windows.size + limits.min_windows * windows.hop) / windows.rate_hz
     remedy = f"the recordings are too short to train on, so record over {needed_s:.0f} s or leave it out of data.labels"
-    yield _Rule("windows", "at least", limits.min_windows, "{:.0f} windows", remedy)
+    yield _Rule("windows", "at least", limits.min_windows, "{:.0f} windows of an activity", remedy)
     remedy = "record more people, leave it out of data.labels, or set split.by=time"
-    yield _Rule("people", "at least", limits.min_people, "{:.0f} people", remedy)
+    yield _Rule("people", "at least", limits.min_people, "{:.0f} people for an activity", remedy)
     remedy = (
         "the recordings are too short or too few to train on, so add labelled ones that suit the recipe "
         f"(left out: {describe_left_out(selection.left_out)})"

@@ -117,6 +117,14 @@ def write_atomically(path: Path, text: str) -> None:
         draft.unlink(missing_ok=True)
 
 
+def discard(path: Path) -> None:
+    """Remove a file or a stage. A removal that is cut short leaves a draft, never half a stage."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path.rename(_draft_of(path)))
+    else:
+        path.unlink()
+
+
 def _publish(draft: Path, folder: Path) -> None:
     for file in filter(Path.is_file, draft.rglob("*")):
         _sync(file)

@@ -15,6 +15,7 @@ from registry.listing import model_document, models_document
 from registry.manifest import encode
 from registry.names import INDEX, MANIFEST
 
+_MANIFEST_PATH = "/v1/models/{model}/{ref}/" + MANIFEST
 _JSON = "application/json"
 _MEDIA_TYPES = {".json": _JSON, ".html": "text/html", ".txt": "text/plain", ".png": "image/png"}
 # `sandbox` gives a registered page an origin of its own and no script.
@@ -36,7 +37,14 @@ _RANGE_ANSWERS: dict[int | str, dict[str, Any]] = {
 
 
 def add_api(routes: APIRouter, catalog: Catalog) -> None:
-    @routes.get(f"/v1/models/{{model}}/{{ref}}/{MANIFEST}", responses=_ANSWERS)
+    async def polled(request: Request) -> Response:
+        return await manifest(request=request, **request.path_params)
+
+    # Every phone polls this. A plain route in front spares it FastAPI's parameter handling, which costs
+    # more than the answer does.
+    routes.add_route(_MANIFEST_PATH, polled, include_in_schema=False)
+
+    @routes.get(_MANIFEST_PATH, responses=_ANSWERS)
     async def manifest(model: str, ref: str, request: Request) -> Response:
         """A version's manifest. `ref` is a version number or an alias such as `latest`."""
         known = catalog.version(model, ref)

@@ -46,7 +46,7 @@ class Summary:
 
 def model_names(storage: Storage) -> list[str]:
     """Includes any model whose first writer was killed before it committed."""
-    return [name for name in storage.children("models") if is_model_name(name)]
+    return [name for name in storage.children("models", folders=True) if is_model_name(name)]
 
 
 def resolve(model: str, state: State, ref: str | int) -> int:

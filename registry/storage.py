@@ -37,13 +37,13 @@ class Storage:
             except FileNotFoundError:
                 return None
 
-    def children(self, prefix: str) -> list[str]:
-        """The names of the keys and folders directly under `prefix`."""
+    def children(self, prefix: str, *, folders: bool = False) -> list[str]:
+        """The names of the keys, or of the folders, directly under `prefix`."""
         with self._explained("read"):
             if not self._exists():
                 return []
             found = self._store.list_with_delimiter(prefix)
-        paths = [*found["common_prefixes"], *(item["path"] for item in found["objects"])]
+        paths = found["common_prefixes"] if folders else [item["path"] for item in found["objects"]]
         return sorted(path.rpartition("/")[2] for path in paths)
 
     def put(self, key: str, content: bytes, *, overwrite: bool = True) -> bool:

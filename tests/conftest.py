@@ -4,6 +4,7 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
@@ -92,3 +93,25 @@ def pocket(tmp_path_factory, real_data):
     return _trained_once(
         tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt"
     )
+
+
+@pytest.fixture(scope="session")
+def prepare(tmp_path_factory):
+    """Reads recordings and cuts their windows, as a run does before it trains."""
+    from har_core import lake
+    from har_core.recipes import load_recipe
+    from har_core.windows.cutting import cut
+    from har_core.windows.selection import select
+    from har_core.windows.store import Windows, write_windows
+    from har_core.workspace import Workspace
+
+    workspace = Workspace(tmp_path_factory.mktemp("prepared"))
+
+    def prepared(path, *settings, recipe="demo"):
+        recipe, folder = load_recipe(recipe, settings), tmp_path_factory.mktemp("windows")
+        batch = lake.read([path], recipe.read, workspace)
+        selection = select(batch.parts, recipe)
+        write_windows(cut(selection, recipe.windows), recipe.windows, folder)
+        return SimpleNamespace(recipe=recipe, batch=batch, selection=selection, windows=Windows(folder))
+
+    return prepared

@@ -206,7 +206,8 @@ def _figures(summary: Summary | None) -> tuple[str, str, str]:
 
 def _deed(event: Event) -> str:
     deed = f"register {event.version}" if event.action == "register" else event.action
-    move = f": {event.alias} {event.previous or 'none'} -> {event.version}" if event.alias else ""
+    origin = f" {event.previous}" if event.previous else ""
+    move = f": {event.alias}{origin} -> {event.version}" if event.alias else ""
     return deed + (" (forced)" if event.forced else "") + move
 
 

@@ -88,16 +88,12 @@ def _report(outcome: "Outcome", home: Path, as_json: bool, strangers: str) -> No
     metrics, reference = outcome.metrics, f"{outcome.model}@{outcome.version}"
     rejected = ", ".join(f"{count:,} {reason}" for reason, count in outcome.rejected.items())
     score = f"accuracy {metrics['accuracy']:.3f}, macro-F1 {metrics['macro_f1']:.3f}"
-    phones = f"phones get version {outcome.latest}" if outcome.latest else "nothing is released"
-    if not outcome.trained:
-        state = f"was already made from this data and recipe, so nothing was trained; {phones}"
-    else:
-        state = "is released" if outcome.released else f"is held; {phones}. {' '.join(outcome.reasons)}"
+    why = f". {' '.join(outcome.reasons)}" if outcome.trained and outcome.reasons else ""
     command = "har serve" if outcome.latest == outcome.version else f"har models show {reference}"
     lines = {
         "Records": f"{outcome.kept:,} kept, {outcome.records - outcome.kept:,} rejected{rejected and f' ({rejected})'}",
         "Score": f"{score}. {metrics['caveat']}" if metrics.get("caveat") else f"{score} on {strangers}",
-        "Version": f"{reference} {state}",
+        "Version": f"{reference} {outcome.state}{why}",
         "Files": f"{outcome.files} (open report.html)"
         if outcome.files
         else f"har models pull {reference} --to DIR",

@@ -15,7 +15,7 @@ import numpy as np
 from har_core.errors import HarError
 from har_core.recipes.schema import Export
 from har_core.runtime import LiteModel
-from har_core.samples import Floats
+from har_core.samples import Floats, Integers
 from har_core.training.history import ARRAYS
 from har_core.workspace import save
 
@@ -66,12 +66,7 @@ def export(trained: Path, options: Export, folder: Path) -> None:
         answers = {kind: _outputs(scratch, kind).argmax(axis=1) for kind in good}
         accuracy = {kind: float(np.mean(answers[kind] == target)) for kind in good}
         size = {kind: (scratch / kind).stat().st_size for kind in good}
-        faithful = [
-            kind
-            for kind in good
-            if accuracy[kind] >= accuracy["float"] - options.max_accuracy_drop
-            and np.mean(answers[kind] == answers["float"]) >= MIN_AGREEMENT
-        ]
+        faithful = [kind for kind in good if keeps_accuracy(answers[kind], answers["float"], target, options)]
         shipped = min(faithful, key=size.__getitem__)
         shutil.copy(scratch / shipped, folder / SHIPPED)
         verdicts = (
@@ -84,6 +79,14 @@ def export(trained: Path, options: Export, folder: Path) -> None:
             for kind in good
         ]
     save(folder / VARIANTS, variants + [Variant(kind, "failed to convert") for kind in failures])
+
+
+def keeps_accuracy(answers: Integers, float_answers: Integers, target: Integers, options: Export) -> bool:
+    """Whether a variant's answers on the validation side are as good as the float model's, and much the same."""
+    lost = np.sum(float_answers == target) - np.sum(answers == target)
+    return bool(
+        lost <= options.max_accuracy_drop * len(target) and np.mean(answers == float_answers) >= MIN_AGREEMENT
+    )
 
 
 def _convert(kinds: Sequence[str], trained: Path, scratch: Path) -> dict[str, str]:

@@ -73,7 +73,7 @@ class Writer(ExitStack):
     def reject(self, records: Records) -> None:
         if len(records):
             self.rejected.update(dict(records["reason"].value_counts().iter_rows()))
-            text = pl.col("text").str.head(MAX_TEXT_CHARS)
+            text = pl.col("text").str.strip_chars_end("\r\n").str.head(MAX_TEXT_CHARS)
             rows = records.select(pl.lit(self._source.name).alias("file"), "line", "reason", text)
             self._rejects.write_table(rows.to_arrow())
 

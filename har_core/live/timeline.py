@@ -38,6 +38,12 @@ def time_spent_s(segments: Iterable[Segment]) -> dict[str, float]:
     return dict(sorted(totals.items(), key=lambda total: -total[1]))
 
 
+def clock(seconds: float) -> str:
+    """Such as `0:02:05`."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
 def _runs(predictions: Iterable[Prediction]) -> Sequence[Sequence[Prediction]]:
     runs: list[list[Prediction]] = []
     for prediction in predictions:

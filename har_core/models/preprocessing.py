@@ -11,7 +11,8 @@ from har_core.recipes.schema import Recipe
 from har_core.samples import GRAVITY_MS2, Floats
 
 CLIP = 30.0
-_EPSILON = 1e-3
+_NOISE = {"accel": 0.03, "body_accel": 0.03, "gyro": 0.003}
+"""Movement under this, in m/s² or rad/s, is the sensor's own and is not magnified further."""
 
 
 def preprocess(raw: KerasTensor, recipe: Recipe, examples: Floats) -> KerasTensor:
@@ -28,36 +29,51 @@ def preprocess(raw: KerasTensor, recipe: Recipe, examples: Floats) -> KerasTenso
             return _scale(ops.clip(raw, -CLIP, CLIP), low, high - low)
         case "standard":
             features = raw
-        case "gravity":
-            features = ops.concatenate(_orientation_free(raw, recipe), axis=-1)
-        case "gravity+raw":
-            features = ops.concatenate([*_orientation_free(raw, recipe)[:-1], raw], axis=-1)
+        case "gravity" | "gravity+raw":
+            features = _about_gravity(raw, recipe)
     seen = ops.convert_to_numpy(keras.Model(raw, features)(examples)) if features is not raw else examples
     return _scale(features, seen.mean(axis=(0, 1), dtype=float), seen.std(axis=(0, 1), dtype=float))
 
 
 def _scale(features: KerasTensor, origin: Floats, unit: Floats) -> KerasTensor:
-    scale = 1 / (unit + _EPSILON)
+    scale = 1 / (unit + 1e-3)
     return layers.Rescaling(scale.tolist(), (-origin * scale).tolist())(features)
 
 
-def _orientation_free(raw: KerasTensor, recipe: Recipe) -> list[KerasTensor]:
-    """For each sensor the part along gravity, the length of the rest and the magnitude; last, gravity's axes.
+def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
+    """Each sensor's movement along gravity, across it and in magnitude, with its shape apart from its strength.
 
-    Gravity is the window's mean acceleration. Its direction is given without signs, which tells sitting from
-    standing and is the same however the phone was turned over.
+    Gravity is the window's mean acceleration. Dividing by the strength makes the faint sway that tells sitting
+    from standing as plain to the network as a stride. For `gravity`, nothing changes when the device is turned
+    over; `gravity+raw` adds the device's own axes, for placements where it is always worn the same way.
     """
-    sensors = recipe.windows.sensors
-    vectors = dict(
-        zip(sensors, ops.split(raw, len(sensors), axis=-1) if len(sensors) > 1 else [raw], strict=True)
-    )
-    gravity = ops.mean(vectors["accel"], axis=1, keepdims=True)
+    sensors, with_axes = recipe.windows.sensors, recipe.model.inputs == "gravity+raw"
+    readings = ops.split(raw, len(sensors), axis=-1) if len(sensors) > 1 else [raw]
+    gravity = _mean(readings[sensors.index("accel")])
     up = gravity / _root(_dot(gravity, gravity))
-    features = []
-    for vector in vectors.values():
-        vertical, squared = _dot(vector, up), _dot(vector, vector)
-        features += [vertical, _root(ops.relu(squared - vertical * vertical)), _root(squared)]
-    return [*features, ops.tile(ops.abs(up), [1, raw.shape[1], 1])]
+    signals, constants = [], []
+    for name, reading in zip(sensors, readings, strict=True):
+        movement = reading - gravity if name == "accel" else reading
+        power = _dot(movement, movement)
+        variance = _mean(power) + _NOISE[name] ** 2
+        shrink = ops.rsqrt(variance)
+        along, magnitude = _dot(movement, up), _root(_dot(reading, reading))
+        across = _root(ops.relu(power - along * along))
+        if with_axes:
+            signals += [reading, movement * shrink, along, across, magnitude]
+        else:
+            signals.append(ops.concatenate([along, across, magnitude - _mean(magnitude)], axis=-1) * shrink)
+        constants.append(ops.log(variance))
+        if name == "accel" and not with_axes:
+            # Which axis is up tells posture at rest. In motion it only tells how the phone lies in the pocket.
+            constants.append(ops.abs(up) / (1 + variance))
+    return ops.concatenate(
+        [*signals, ops.tile(ops.concatenate(constants, axis=-1), [1, raw.shape[1], 1])], axis=-1
+    )
+
+
+def _mean(signal: KerasTensor) -> KerasTensor:
+    return ops.mean(signal, axis=1, keepdims=True)
 
 
 def _dot(a: KerasTensor, b: KerasTensor) -> KerasTensor:
@@ -65,4 +81,4 @@ def _dot(a: KerasTensor, b: KerasTensor) -> KerasTensor:
 
 
 def _root(square: KerasTensor) -> KerasTensor:
-    return ops.sqrt(square + _EPSILON)
+    return ops.sqrt(square + 1e-6)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from charset_normalizer import from_bytes
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
@@ -31,13 +30,13 @@ def recipe_path(name: str) -> Path:
 def recipe_text(name: str) -> str:
     """A recipe's TOML, in whichever encoding an editor saved it."""
     raw = recipe_path(name).read_bytes()
-    if raw.startswith((b"\xff\xfe", b"\xfe\xff")):
+    if raw.startswith((b"\xff\xfe", b"\xfe\xff")) or raw[1:2] == b"\0":
         text = raw.decode("utf-16", errors="replace")
     else:
         try:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = str(from_bytes(raw).best() or raw.decode("latin-1"))
+            text = raw.decode("cp1252", errors="replace")  # a recipe is too short to guess a code page from
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -73,7 +72,8 @@ def _apply(setting: str, table: dict[str, Any]) -> None:
     try:
         value = tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
-        value = text  # the shell took the quotes off a string
+        # The shell took the quotes off.
+        value = [word.strip() for word in text[1:-1].split(",")] if text[:1] + text[-1:] == "[]" else text
     *parents, leaf = key.split(".", 2)
     for parent in parents:
         table = table.setdefault(parent, {})

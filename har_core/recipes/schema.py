@@ -122,6 +122,12 @@ class Augmentation(Section):
     """Play up to this share faster or slower."""
     movement: NonNegativeFloat = 0
     """Scale the movement about the window's mean by up to e^±this."""
+    stretch: NonNegativeFloat = 0
+    """The same, for each axis on its own."""
+    sharpness: NonNegativeFloat = 0
+    """The same, for the fastest part of the movement, which phones filter differently."""
+    twist_rad: NonNegativeFloat = 0
+    """Like `tilt_rad`, but turns the movement and leaves gravity, as another gait does."""
     tilt_rad: NonNegativeFloat = 0
     """Standard deviation of a random rotation about each axis."""
     half_turns: Share = 0
@@ -164,8 +170,8 @@ class Training(Section):
 class Export(Section):
     """Which file phones get."""
 
-    variants: tuple[Literal["int8", "dynamic", "float16"], ...] = ("int8", "dynamic")
-    """Quantized variants to try. The float model is the fallback."""
+    variants: tuple[Literal["int8", "dynamic", "float16"], ...] = ("dynamic",)
+    """Quantized variants to try; the float model is the fallback. `int8` fails for LSTMs and gravity inputs."""
     max_accuracy_drop: Share = 0.005
     """On the validation side, for a variant to ship."""
 

@@ -1,6 +1,8 @@
 """What all parts of a recipe have in common."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
 class Section(BaseModel):
@@ -14,3 +16,9 @@ class Section(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _words_make_a_list(cls, value: object, info: ValidationInfo) -> object:
+        wants_list = get_origin(cls.model_fields[str(info.field_name)].annotation) is tuple
+        return [word.strip() for word in value.split(",")] if wants_list and isinstance(value, str) else value

@@ -20,16 +20,15 @@ def augment(batch: Floats, sensors: Sequence[Sensor], how: Augmentation, rng: np
     count = len(batch)
     if how.speed:
         batch = _replay(batch, rng.uniform(1 - how.speed, 1 + how.speed, count).astype(np.float32))
-    if how.movement:
+    if how.movement or how.stretch or how.sharpness or how.twist_rad:
         mean = batch.mean(axis=1, keepdims=True)
-        gain = np.exp(rng.uniform(-how.movement, how.movement, (count, 1, 1))).astype(np.float32)
-        batch = mean + (batch - mean) * gain
+        batch = mean + _reshape(batch - mean, sensors, how, rng)
     if how.tilt_rad or how.half_turns or how.mirror:
-        matrices = Rotation.from_rotvec(rng.normal(0, how.tilt_rad, (count, 3))).as_matrix()
+        matrices = _tilts(count, how.tilt_rad, rng)
         turned = rng.random(count) < how.half_turns
         matrices[turned] = rng.choice(list(HALF_TURNS.values()), turned.sum()) @ matrices[turned]
         matrices[rng.random(count) < how.mirror, 0] *= -1
-        batch = reorient(batch, sensors, matrices.astype(np.float32))
+        batch = reorient(batch, sensors, matrices)
     if how.noise_ms2:
         spread = np.repeat([how.noise_ms2 / (10 if name == "gyro" else 1) for name in sensors], 3)
         batch = batch + rng.standard_normal(batch.shape, np.float32) * spread.astype(np.float32)
@@ -48,6 +47,27 @@ def reorient(windows: Floats, sensors: Sequence[Sensor], matrices: Floats) -> Fl
         ],
         axis=-1,
     )
+
+
+def _reshape(
+    movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng: np.random.Generator
+) -> Floats:
+    """Change the movement about the mean, which leaves gravity where it is."""
+    count, _, channels = movement.shape
+
+    def gains(bound: float, width: int = 1) -> Floats:
+        return np.exp(rng.uniform(-bound, bound, (count, 1, width))).astype(np.float32)
+
+    if how.sharpness:
+        padded = np.pad(movement, [(0, 0), (1, 1), (0, 0)], mode="edge")
+        smooth = (padded[:, :-2] + 2 * movement + padded[:, 2:]) / 4
+        movement = smooth + (movement - smooth) * gains(how.sharpness)
+    movement = movement * (gains(how.movement) * gains(how.stretch, channels))
+    return reorient(movement, sensors, _tilts(count, how.twist_rad, rng)) if how.twist_rad else movement
+
+
+def _tilts(count: int, spread_rad: float, rng: np.random.Generator) -> Floats:
+    return np.asarray(Rotation.from_rotvec(rng.normal(0, spread_rad, (count, 3))).as_matrix(), np.float32)
 
 
 def _replay(batch: Floats, speeds: Floats) -> Floats:

@@ -78,7 +78,9 @@ def test_a_card_runs_no_script_whether_framed_or_opened(browser_page):
     assert (browser_page.inner_text("h1"), browser_page.evaluate("origin")) == ("The card", "null")
 
 
-@pytest.mark.parametrize("path", ["/", "/models/m", "/models/m/2", f"/models/{'x' * 64}/1"])
+@pytest.mark.parametrize(
+    "path", ["/", "/models/m", "/models/m/2", f"/models/{'x' * 64}", f"/models/{'x' * 64}/1"]
+)
 def test_pages_fit_a_phone(browser_page, path):
     assert browser_page.goto(path).ok
     assert browser_page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -178,6 +178,14 @@ def test_the_head_is_only_a_hint(registry, release, raw):
         assert registry.get("m").number == 3
 
 
+def test_verify_names_a_lost_note_and_ignores_a_stray_file(registry, raw, make_folder):
+    registry.register("m", make_folder(), fingerprint="data")
+    note = f"models/m/fingerprints/{hashlib.sha256(b'data').hexdigest()}/1"
+    raw.delete(note)
+    raw.put("models/readme.txt", b"hello")
+    assert registry.verify() == [f"{note} is missing; put an empty file there."]
+
+
 def test_a_newer_format_says_to_upgrade(registry, release, raw):
     release(registry, b"1")
     rest = b'"format": 2}'

@@ -1,0 +1,151 @@
+"""The registry under load, beside a FastAPI route that does nothing. Needs wrk.
+
+    python benchmarks/registry_load.py [--seconds 3] [--rounds 3]
+
+Every server has one worker and gets 32 connections. The cases take turns, and each figure is a median.
+"""
+
+import argparse
+import json
+import os
+import random
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import httpx
+import psutil
+
+from registry import Registry, Verdict
+
+PATH = "/v1/models/bench/latest/manifest.json"
+PEER = f"""
+import sys, fastapi, uvicorn
+app = fastapi.FastAPI()
+
+@app.get("{PATH}")
+async def nothing():
+    return fastapi.Response()
+
+uvicorn.run(app, port=int(sys.argv[-1]), log_level="warning", access_log=False)
+"""
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: psutil.Process
+
+
+@dataclass(frozen=True)
+class Load:
+    per_s: float
+    cpu_us: float
+    errors: int
+
+
+def release(registry: Registry, folder: Path) -> float:
+    """Release a made-up version of the usual size, and return the seconds that registering took."""
+    (folder / "model.tflite").write_bytes(os.urandom(33_000))
+    lineage = {f"key_{index}": random.random() for index in range(200)}
+    (folder / "manifest.json").write_text(json.dumps({"metrics": {"macro_f1": 0.9}, "lineage": lineage}))
+    latest, start = registry.aliases("bench").get("latest"), time.perf_counter()
+    registry.register("bench", folder, verdict=Verdict(True), compared_with=latest, fingerprint=str(start))
+    return time.perf_counter() - start
+
+
+@contextmanager
+def serving(*command: str, location: str = "") -> Iterator[Server]:
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    env = os.environ | {"HAR_REGISTRY": location, "HAR_TOKEN": ""}
+    with subprocess.Popen([*command, "--port", str(port)], env=env, stdout=subprocess.DEVNULL) as child:
+        try:
+            url = f"http://127.0.0.1:{port}{PATH}"
+            with httpx.Client(transport=httpx.HTTPTransport(retries=7)) as client:
+                client.get(url).raise_for_status()
+            yield Server(url, psutil.Process(child.pid))
+        finally:
+            child.terminate()
+
+
+def load(server: Server, seconds: int, meanwhile: Callable[[], object] = lambda: None) -> Load:
+    cpu_before = sum(server.process.cpu_times()[:2])
+    with subprocess.Popen(["wrk", "-t1", "-c32", f"-d{seconds}s", server.url], stdout=subprocess.PIPE) as wrk:
+        while wrk.poll() is None:
+            meanwhile()
+            time.sleep(0.25)
+        report = wrk.communicate()[0].decode()
+    cpu_s = sum(server.process.cpu_times()[:2]) - cpu_before
+    [requests], [per_s] = (
+        re.findall(r"(\d+) requests in", report),
+        re.findall(r"Requests/sec:\s+(\S+)", report),
+    )
+    errors = re.findall(r"(?:connect|read|write|timeout|responses:) (\d+)", report)
+    return Load(float(per_s), 1e6 * cpu_s / int(requests), sum(map(int, errors)))
+
+
+def seconds_until_served(server: Server, registry: Registry) -> float:
+    start, latest = time.perf_counter(), registry.aliases("bench")["latest"]
+    with httpx.Client() as client:
+        while client.get(server.url).json()["version"] != latest and time.perf_counter() - start < 30:
+            time.sleep(0.01)
+    return time.perf_counter() - start
+
+
+def measure(scratch: Path, seconds: int, rounds: int) -> None:
+    har = str(Path(sys.executable).with_name("har"))
+    small, large = Registry(scratch / "small"), Registry(scratch / "large")
+    folder = scratch / "version"
+    folder.mkdir()
+    for registry, versions in ((small, 10), (large, 1000)):
+        for _ in range(versions):
+            release(registry, folder)
+    with ExitStack() as stack:
+        peer = stack.enter_context(serving(sys.executable, "-c", PEER))
+        few, many = (stack.enter_context(serving(har, "serve", location=r.location)) for r in (small, large))
+        cases: dict[str, tuple[Server, Callable[[], object]]] = {
+            "FastAPI route that does nothing": (peer, lambda: None),
+            "`latest` manifest, 10 versions": (few, lambda: None),
+            "`latest` manifest, 1,000 versions": (many, lambda: None),
+            "The same, with four releases a second": (many, lambda: release(large, folder)),
+        }
+        turns = [[load(server, seconds, work) for server, work in cases.values()] for _ in range(rounds)]
+        print("| Case | Requests/s | Share of the peer | CPU µs a request | Errors | Memory, MB |")
+        print("|---|--:|--:|--:|--:|--:|")
+        for (name, (server, _)), loads in zip(cases.items(), zip(*turns, strict=True), strict=True):
+            per_s = median(each.per_s for each in loads)
+            print(
+                f"| {name} | {per_s:,.0f} | {per_s / median(turn[0].per_s for turn in turns):.2f} "
+                f"| {median(each.cpu_us for each in loads):.0f} | {sum(each.errors for each in loads)} "
+                f"| {server.process.memory_info().rss / 1e6:.0f} |"
+            )
+        writes = [(release(small, folder), release(large, folder)) for _ in range(21)]
+        delays = []
+        for _ in range(5):
+            release(large, folder)
+            delays.append(seconds_until_served(many, large))
+    print("\n| Step | ms |\n|---|--:|")
+    for name, times in zip(("10", "1,000"), zip(*writes, strict=True), strict=True):
+        print(f"| Register, from {name} versions on | {1e3 * median(times):.1f} |")
+    print(f"| From a release until it is served, worst of 5 | {1e3 * max(delays):.0f} |")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    if not shutil.which("wrk"):
+        sys.exit("wrk is not on PATH; install it with your system's package manager.")
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(Path(scratch), options.seconds, options.rounds)

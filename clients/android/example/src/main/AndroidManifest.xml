@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="utf-8"?>
+<manifest xmlns:android="http://schemas.android.com/apk/res/android">
+  <uses-permission android:name="android.permission.INTERNET"/>
+  <uses-permission android:name="android.permission.ACCESS_NETWORK_STATE"/>
+  <uses-permission android:name="android.permission.RECEIVE_BOOT_COMPLETED"/>
+  <uses-feature android:name="android.hardware.sensor.accelerometer"/>
+
+  <queries>
+    <intent><action android:name="android.intent.action.TTS_SERVICE"/></intent>
+  </queries>
+
+  <!-- Cleartext is for trying a server on your own network. Remove it from an app that you ship. -->
+  <application
+      android:allowBackup="false"
+      android:label="Activity"
+      android:theme="@android:style/Theme.Material.Light.NoActionBar"
+      android:usesCleartextTraffic="true">
+    <activity
+        android:name="org.harpipeline.example.MainActivity"
+        android:exported="true"
+        android:screenOrientation="portrait">
+      <intent-filter>
+        <action android:name="android.intent.action.MAIN"/>
+        <category android:name="android.intent.category.LAUNCHER"/>
+      </intent-filter>
+    </activity>
+    <service
+        android:name="org.harpipeline.example.UpdateJob"
+        android:exported="false"
+        android:permission="android.permission.BIND_JOB_SERVICE"/>
+  </application>
+</manifest>

@@ -1,0 +1,77 @@
+package org.harpipeline.android;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.junit.Assume.assumeTrue;
+
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URL;
+import java.net.URLConnection;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Paths;
+import org.json.JSONException;
+import org.json.JSONObject;
+
+/** What tests/clients/test_android.py provides: a trained model, a real server and LiteRT. */
+public final class Fixtures {
+  private Fixtures() {}
+
+  public static String get(String name) {
+    String value = System.getProperty("har." + name);
+    assumeTrue("needs a model and a server: run pytest tests/clients/test_android.py", value != null);
+    return value;
+  }
+
+  /** A file of the pulled demo model. */
+  public static byte[] pulled(String name) throws IOException {
+    return Files.readAllBytes(Paths.get(get("pulled"), name));
+  }
+
+  public static JSONObject json(byte[] content) throws JSONException {
+    return new JSONObject(new String(content, UTF_8));
+  }
+
+  /** TensorFlow Lite's Android binary cannot load on a JVM, so LiteRT runs the file next door. */
+  public static Engine engine(String version) {
+    String address = get("litert");
+    return new Engine() {
+      @Override
+      public String version() {
+        return version;
+      }
+
+      @Override
+      public Model load(ByteBuffer tflite) {
+        byte[] file = new byte[tflite.remaining()];
+        tflite.get(file);
+        return window -> run(address, file, window);
+      }
+    };
+  }
+
+  private static float[] run(String address, byte[] file, float[] window) {
+    try {
+      URLConnection request = new URL(address).openConnection();
+      request.setDoOutput(true);
+      try (DataOutputStream out = new DataOutputStream(request.getOutputStream())) {
+        out.writeInt(file.length);
+        out.write(file);
+        for (float value : window) {
+          out.writeFloat(value);
+        }
+      }
+      try (DataInputStream in = new DataInputStream(request.getInputStream())) {
+        float[] output = new float[request.getContentLength() / 4];
+        for (int i = 0; i < output.length; i++) {
+          output[i] = in.readFloat();
+        }
+        return output;
+      }
+    } catch (IOException fault) {
+      throw new UncheckedIOException(fault);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+"""`python -m flows` is `har`."""
+
+from flows.cli.main import main
+
+main()

@@ -1,0 +1,25 @@
+"""Which failures are worth another attempt: the network's, and never the data's."""
+
+from typing import Any
+
+from prefect.cache_policies import NO_CACHE
+from prefect.states import State
+
+from flows.progress import warn
+from har_core.downloads import DownloadFailed
+from registry import Unavailable
+
+
+def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+    if passing := isinstance(state.data, DownloadFailed | Unavailable):
+        warn(f"Trying again. {state.data}")
+    return passing
+
+
+OVER_THE_NETWORK: dict[str, Any] = {
+    "cache_policy": NO_CACHE,
+    "retries": 2,
+    "retry_delay_seconds": [2, 10],
+    "retry_condition_fn": _may_pass,
+}
+"""Options for a task that downloads or that meets the registry."""

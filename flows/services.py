@@ -1,0 +1,97 @@
+"""The three processes of `har up`: Prefect's server, the runner of the deployments and the registry's server."""
+
+import contextlib
+import json
+import os
+import socket
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from flows.children import Child, child, free_port
+from flows.locations import registry_location
+from flows.prefect_server import announce, as_the_only_har_up, connected
+from har_core.errors import HarError
+from har_core.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Schedule:
+    cron: str
+    timezone: str
+    parameters: dict[str, Any]
+    """Of the `retrain` flow."""
+
+    def check(self) -> None:
+        from prefect.client.schemas.schedules import CronSchedule
+
+        for option, value, example in (
+            ("cron", self.cron, "'0 3 * * *'"),
+            ("timezone", self.timezone, "Europe/Oslo"),
+        ):
+            try:
+                CronSchedule.model_validate({"cron": "0 3 * * *", option: value})
+            except ValueError:
+                raise HarError(
+                    f"--{option} {value!r} is not understood; give one such as {example}."
+                ) from None
+
+
+@dataclass(frozen=True)
+class Services:
+    prefect_api: str
+    registry: str
+    children: list[Child]
+
+    def watch(self) -> NoReturn:
+        """Fail as soon as one has stopped, so that whatever supervises `har up` can start all anew."""
+        while True:
+            time.sleep(0.5)
+            for each in self.children:
+                each.expect_alive()
+
+
+@contextlib.contextmanager
+def running(workspace: Workspace, schedule: Schedule, port: int, prefect_port: int) -> Iterator[Services]:
+    """The block begins when all three answer. Port 0 is any free one."""
+    home, logs = workspace.root, workspace.root / "logs"
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(workspace.room_checked())
+        stack.enter_context(as_the_only_har_up(home))
+        with _reserved(port, "--port") as port:
+            if not os.environ.get("PREFECT_API_URL"):
+                with _reserved(prefect_port, "--prefect-port") as prefect_port:
+                    pass
+        prefect = stack.enter_context(connected(home, prefect_port))
+        schedule.check()
+        env = {"HAR_HOME": str(home), "HAR_REGISTRY": _absolute(registry_location(home))}
+        registry = stack.enter_context(
+            child("The registry server", "flows", "serve", "--port", port, log=logs / "registry.log", env=env)
+        )
+        registry.wait_for(port)
+        prefect.wait()
+        announce(home, prefect)
+        health_port = free_port()
+        env |= {"PREFECT_RUNNER_SERVER_HOST": "127.0.0.1", "PREFECT_RUNNER_SERVER_PORT": str(health_port)}
+        command = "flows.deployments", schedule.cron, schedule.timezone, json.dumps(schedule.parameters)
+        runner = stack.enter_context(child("The runner", *command, log=logs / "runner.log", env=env))
+        runner.wait_for(health_port)
+        children = [each for each in (prefect.child, registry, runner) if each]
+        yield Services(prefect.address, f"http://127.0.0.1:{port}", children)
+
+
+@contextlib.contextmanager
+def _reserved(port: int, option: str) -> Iterator[int]:
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        cause = os.strerror(error.errno or 0).lower()
+        raise HarError(f"Cannot listen on port {port} ({cause}); choose another with {option}.") from error
+    with listener:
+        yield listener.getsockname()[1]
+
+
+def _absolute(location: str) -> str:
+    return location if "://" in location else str(Path(location).expanduser().absolute())

@@ -1,0 +1,91 @@
+"""What surrounds the work of a flow run: its locks, and the runs that came before it."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from uuid import UUID
+
+from prefect import get_client, runtime
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.context import FlowRunContext
+from prefect.exceptions import ObjectNotFound
+from prefect.states import Cancelled, Crashed
+
+from flows import locks
+from flows.job import Job
+from flows.progress import say
+from har_core.errors import HarError
+from har_core.workspace import Workspace, write_atomically
+
+
+@contextlib.contextmanager
+def working_in(workspace: Workspace) -> Iterator[None]:
+    """Keep `har clean` out, and explain a full disk."""
+    with (
+        workspace.room_checked(),
+        locks.using_stages(workspace, lambda: say("wait", "for `har clean` to end")),
+    ):
+        yield
+
+
+@contextlib.contextmanager
+def turn_of(job: Job) -> Iterator[None]:
+    """As `working_in`, and after any other run for this model."""
+
+    def waiting() -> None:
+        say("wait", f"for another run of {job.model} to end")
+
+    holder = job.workspace.root / "locks" / f"model-{job.model}.run"
+    with locks.one_run_for(job.model, job.workspace, waiting), working_in(job.workspace):
+        _close_killed_run(holder)
+        write_atomically(holder, str(runtime.flow_run.id))
+        try:
+            yield
+        finally:
+            holder.unlink(missing_ok=True)
+
+
+def begin(home: str | None) -> None:
+    """What a deployment's run must see to first. A run that was started by hand needs none of it."""
+    context = FlowRunContext.get()
+    if not (context and (run := context.flow_run) and run.deployment_id):
+        return
+    _expect_lasting("HAR_HOME", home or os.environ.get("HAR_HOME") or ".har")
+    if registry := os.environ.get("HAR_REGISTRY"):
+        _expect_lasting("HAR_REGISTRY", registry)
+    if not run.auto_scheduled:
+        return
+    overdue = FlowRunFilter.model_validate(
+        {
+            "deployment_id": {"any_": [run.deployment_id]},
+            "state": {"type": {"any_": ["SCHEDULED"]}},
+            "expected_start_time": {"before_": datetime.now(UTC)},
+        }
+    )
+    while missed := [
+        other
+        for other in context.client.read_flow_runs(flow_run_filter=overdue)
+        if other.auto_scheduled and other.parameters == run.parameters
+    ]:
+        for other in missed:
+            reason = Cancelled(message=f"Missed; {run.name} caught up for it.")
+            context.client.set_flow_run_state(other.id, reason, force=True)
+
+
+def _expect_lasting(variable: str, location: str) -> None:
+    if "://" not in location and not Path(location).expanduser().is_absolute():
+        raise HarError(
+            f"{location} would be lost with the temporary folder that a worker runs in; "
+            f"set {variable} to an absolute path in the worker's environment."
+        )
+
+
+def _close_killed_run(holder: Path) -> None:
+    """A run that was killed outright could not say so, and would be Running for ever."""
+    with contextlib.suppress(FileNotFoundError, ValueError, ObjectNotFound):
+        killed = UUID(holder.read_text(encoding="utf-8"))
+        with get_client(sync_client=True) as client:
+            if (state := client.read_flow_run(killed).state) and state.is_running():
+                client.set_flow_run_state(killed, Crashed(message="Its process was killed."), force=True)

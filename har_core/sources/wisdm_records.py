@@ -1,0 +1,104 @@
+"""Parsing blocks of `user,activity,timestamp,x,y,z;`, with all the defects of the real files."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from har_core.samples import Integers
+from har_core.sources import text
+from har_core.sources.cells import Dialect, cell_at, first_reason, has_more_than
+
+_FIELDS = pl.Schema(
+    {"subject": pl.UInt32(), "label": pl.Categorical(), "time_ns": pl.Int64()}
+    | dict.fromkeys("xyz", pl.Float32())
+)
+
+
+def parse(block: text.Block, dialect: Dialect) -> pl.DataFrame:
+    """`line`, `text`, the six fields and `reason` of each record.
+
+    Nearly every line is one flawless record, which the CSV parser reads many times faster than the rules
+    for the rest.
+    """
+    if dialect.delimiter != "," or not block.data.endswith(b"\n"):
+        return parse_with_care(block.lines(), dialect)
+    records, flawed = _parse_quickly(block)
+    if not len(flawed):
+        return records
+    lines = records.select("line", "text")[flawed].with_columns(pl.col("text").str.strip_chars_end("\r\n"))
+    careful = parse_with_care(lines, dialect)
+    if len(flawed) > len(records) / 100:
+        return records.filter(~pl.int_range(pl.len()).is_in(flawed)).merge_sorted(careful, "line")
+    ends = np.searchsorted(careful["line"].to_numpy(), flawed + block.first_line, side="right")
+    pieces, row, used = [], 0, 0
+    for at, end in zip(flawed.tolist(), ends.tolist(), strict=True):
+        pieces += [records.slice(row, at - row), careful.slice(used, end - used)]
+        row, used = at + 1, end
+    return pl.concat([*pieces, records.slice(row)], rechunk=True)
+
+
+def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
+    """One row a line, and the rows that are not to be trusted."""
+    import pyarrow as pa
+
+    header = ",".join([*_FIELDS, "surplus\n"]).encode()
+    table = bytearray(header) + block.data
+    codes = np.frombuffer(table, np.uint8, offset=len(header))
+    ends = np.flatnonzero(codes == ord("\n"))
+    last = ends - 1 - (codes[ends - 1] == ord("\r"))
+    codes[last[codes[last] == ord(";")]] = ord(",")
+    fields = pl.read_csv(
+        bytes(table),
+        schema={**_FIELDS, "surplus": pl.String},
+        quote_char=None,
+        ignore_errors=True,
+        truncate_ragged_lines=True,
+    )
+    words = [label for label in fields["label"].unique().drop_nulls() if label.isalpha()]
+    sound = pl.all_horizontal(
+        pl.col(*_FIELDS).is_not_null(), pl.col("label").is_in(words), pl.col("surplus").is_null()
+    )
+    flawed = np.union1d(
+        fields.select((~sound).arg_true()).to_series().to_numpy(),
+        np.searchsorted(ends, np.flatnonzero(codes == ord(";"))),
+    )
+    # Only a reject's text is ever looked at, so it stays where it is, line end and all.
+    buffers = [None, pa.py_buffer(np.append(0, ends + 1)), pa.py_buffer(block.data)]
+    texts = pl.Series("text", pa.Array.from_buffers(pa.large_string(), len(ends), buffers))
+    line = pl.Series("line", np.arange(len(ends)) + block.first_line)
+    return fields.select(line, texts, *_FIELDS, reason=pl.lit(None, pl.String)), flawed
+
+
+def parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
+    """Any number of records a line, each with its `reason`."""
+    mark, record = re.escape(dialect.delimiter), pl.col("text")
+    # A record that was cut short has no semicolon, so the start of the next one also ends it.
+    parted = record.str.replace_all(rf"([,;\s])(\d+{mark}[A-Za-z]+{mark}\d)", "$1\n$2")
+    if dialect.delimiter != ";":
+        parted = parted.str.replace_all(';("?)', ";$1\n")
+    records = (
+        lines.filter(text.is_record(record))
+        .with_columns(parted.str.split("\n"))
+        .explode("text")
+        .filter(text.is_record(record))
+    )
+    cells = dialect.cells(records["text"].str.replace(r';("?)\s*$', "$1"))
+    subject, label, time, *xyz = fields = [cell_at(cells, at).str.strip_chars(";") for at in range(6)]
+    time = dialect.plain(time)
+    rounded = time.cast(pl.Float64, strict=False)
+    parsed = records.with_columns(
+        subject=subject.cast(pl.UInt32, strict=False),
+        label=label.cast(pl.Categorical),
+        time_ns=time.cast(pl.Int64, strict=False).fill_null(rounded.round().cast(pl.Int64, strict=False)),
+        **{axis: dialect.numbers(cell).cast(pl.Float32) for axis, cell in zip("xyz", xyz, strict=True)},
+    )
+    return parsed.with_columns(
+        reason=first_reason(
+            missing_field=pl.any_horizontal(pl.lit(field.is_null()) for field in fields),
+            extra_field=has_more_than(cells, 6),
+            not_a_number=pl.any_horizontal(pl.col("subject", *"xyz").is_null())
+            | ~rounded.is_finite().fill_null(False),
+            out_of_range=pl.col("time_ns").is_null(),
+        )
+    )

@@ -1,0 +1,55 @@
+import json
+import shutil
+
+import pytest
+
+from har_core.card import render_card
+from har_core.quality import Quality
+from har_core.simulation import write_wisdm
+from har_core.training.history import Epoch
+from har_core.windows.splits import CAVEATS
+
+
+@pytest.fixture
+def manifest(demo):
+    return demo.json("models", "show", "demo")
+
+
+@pytest.fixture
+def render(prepare, tmp_path):
+    selection = prepare(write_wisdm(tmp_path / "raw.txt", [1], 11)).selection
+    return lambda manifest, *reasons: render_card(
+        "demo", manifest, reasons, selection, Quality(()), [Epoch(1, 0.5, 0.8, 0.6, 0.7)]
+    )
+
+
+def test_a_held_versions_card_opens_with_its_caveat_and_reasons(manifest, render):
+    manifest["metrics"] |= {"split": "random", "caveat": CAVEATS["random"]}
+    verdict = render(manifest, "It is too large.").partition("<h2>")[0]
+    assert "inflated" in verdict
+    assert "It is too large." in verdict
+    assert "unseen people" not in verdict
+
+
+def test_signal_plots_can_be_switched_off(manifest, render):
+    manifest["lineage"]["recipe"]["card"]["signals"] = False
+    assert "A few seconds of each activity" not in render(manifest)
+
+
+def test_the_card_fits_a_phone_works_offline_and_keeps_labels_as_text(manifest, render):
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    from playwright.sync_api import sync_playwright
+
+    card = render(json.loads(json.dumps(manifest).replace("walking", "<script>walking</script>")))
+    requests = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": 360, "height": 740}
+        )
+        page.on("request", requests.append)
+        page.set_content(card)
+        assert "<script>walking</script>" in page.inner_text("body")
+        assert page.evaluate("[document.scripts.length, document.documentElement.scrollWidth]") == [0, 360]
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+    assert requests == []
