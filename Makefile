@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint docs constraints
 
 install: .venv/installed
 
@@ -15,10 +15,18 @@ demo: install
 	$(BIN)/har demo
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/deptry .
+
+docs: install
+	$(BIN)/python docs/generate.py
+
+# Keeps the pins that still fit. UPGRADE=--upgrade takes the newest of everything.
+constraints:
+	$(BIN)/uv pip compile --quiet pyproject.toml --universal --all-extras --no-annotate --no-header $(UPGRADE) -o constraints.txt

@@ -76,9 +76,7 @@ def main() -> None:
         }.items():
             changed = contract.model_copy(update={"decision": decision.model_copy(update=change)})
             recognizer = Recognizer(changed, model)
-            total = sum(
-                (tally(r, r.timeline(recognizer, None), contract.labels) for r in played), Counter[str]()
-            )
+            total = sum((tally(r, r.timeline(recognizer, None), contract.labels) for r in played), Counter[str]())
             hours, certain = total["labelled"] / 3.6e6, total["labelled"] - total["uncertain"]
             print(
                 f"| {name} | {total['right'] / total['labelled']:.3f} | {total['uncertain'] / total['labelled']:.3f} "

@@ -71,7 +71,10 @@ def main() -> None:
     asked = set(options.recipe or [*OWN, *REFERENCES])
     with tempfile.TemporaryDirectory() as scratch:
         homes = options.keep or Path(scratch)
-        for table, runs in {"own": {name: (path,) for name, path in OWN.items()}, "references": REFERENCES}.items():
+        for table, runs in {
+            "own": {name: (path,) for name, path in OWN.items()},
+            "references": REFERENCES,
+        }.items():
             if options.only in (None, table):
                 scores = "Accuracy", "Macro-F1", "Turned over", "WISDM 2019 phones"
                 heading("Recipe", "Test side", *scores, "KB", "ms a window", "Whole run")

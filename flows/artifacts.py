@@ -49,9 +49,7 @@ def drift(model: str, measures: Sequence[Drift], warnings: Sequence[str]) -> Non
 
 def scores(outcome: Outcome) -> None:
     metrics = outcome.metrics
-    headline = (
-        f"Version {outcome.version}: accuracy {metrics['accuracy']:.3f}, macro-F1 {metrics['macro_f1']:.3f}."
-    )
+    headline = f"Version {outcome.version}: accuracy {metrics['accuracy']:.3f}, macro-F1 {metrics['macro_f1']:.3f}."
     rows = [
         (label, f"{score['windows']:,}", *(f"{score[key]:.3f}" for key in ("precision", "recall", "f1")))
         for label, score in metrics["per_class"].items()
@@ -65,9 +63,7 @@ def scores(outcome: Outcome) -> None:
 
 
 def verdict(outcome: Outcome) -> None:
-    _publish(
-        outcome.model, "gate", _text(f"Version {outcome.version} {outcome.state}."), _bullets(outcome.reasons)
-    )
+    _publish(outcome.model, "gate", _text(f"Version {outcome.version} {outcome.state}."), _bullets(outcome.reasons))
 
 
 def _publish(model: str, title: str, *blocks: str) -> None:

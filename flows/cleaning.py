@@ -21,9 +21,7 @@ def unneeded(workspace: Workspace) -> list[Path]:
         else:
             stale.append(trail.page)
     stages = [path for path in workspace.stages.glob("*/*") if path.parent.name != _NOT_DERIVED]
-    drafts = [
-        path for place in (".", "models", "paths") for path in (workspace.root / place).glob(f"{UNFINISHED}*")
-    ]
+    drafts = [path for place in (".", "models", "paths") for path in (workspace.root / place).glob(f"{UNFINISHED}*")]
     return [*stale, *sorted(set(stages) - needed), *drafts]
 
 

@@ -25,7 +25,7 @@ def _on_dask(address: str, task: Task[..., R], calls: Sequence[dict[str, Any]]) 
     try:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError as error:
         raise HarError(
             "HAR_DASK_SCHEDULER is set, but Dask is not installed; install har-pipeline[dask], or unset it."

@@ -51,14 +51,10 @@ def compare(
     """Each baseline runs once for every distinct set of windows."""
     workspace = workspace_at(home)
     trail = Trail.of_comparison(workspace)
-    jobs = [
-        replace(Job.of(recipe, data or (), None, settings or (), home), trail=trail) for recipe in recipes
-    ]
+    jobs = [replace(Job.of(recipe, data or (), None, settings or (), home), trail=trail) for recipe in recipes]
     with turns.working_in(workspace):
         networks = [Contender(job.model, job, _checked_windows(job)) for job in jobs]
-        splits = make_folds(
-            [(entry.job.recipe, Windows(entry.windows)) for entry in networks], folds, all_people
-        )
+        splits = make_folds([(entry.job.recipe, Windows(entry.windows)) for entry in networks], folds, all_people)
         results = _standings([*networks, *_baselines_beside(networks, baselines)], splits, trail)
     return Comparison(sum(len(split.test) for split in splits), folds, results)
 

@@ -1,6 +1,6 @@
 """The `ingest` flow: recordings to stored samples and rejects."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from prefect import flow, task
@@ -38,7 +38,8 @@ def recordings_of(job: Job) -> Batch:
 
 def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> Batch:
     discovery = lake.discover(paths, options, workspace)
-    stored = [_stored(source, options, workspace) for source in discovery.sources]
+    # What an earlier run read gets no task, which would cost a hundred times as much as finding it.
+    stored = [lake.stored(source, options, workspace) for source in discovery.sources]
     new = [source for source, part in zip(discovery.sources, stored, strict=True) if not part]
     calls = [{"source": source, "options": options, "workspace": workspace} for source in new]
     batch = lake.gather(discovery, [*filter(None, stored), *run_each(read_source, calls)])
@@ -61,18 +62,3 @@ def download(job: Job) -> Path:
 @task(name="read", task_run_name="read {source.name}", cache_policy=NO_CACHE)
 def read_source(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped:
     return lake.ingest(source, options, workspace)
-
-
-class _FinishedStages(Workspace):
-    """A workspace in which nothing new can be built."""
-
-    def stage(self, name: str, inputs: object, fill: Callable[[Path], object]) -> Path:
-        return self.folder(name, inputs)
-
-
-def _stored(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped | None:
-    """What an earlier run read. It gets no task, since a task costs a hundred times as much as this."""
-    try:
-        return lake.ingest(source, options, _FinishedStages(workspace.root))
-    except FileNotFoundError:
-        return None

@@ -35,14 +35,10 @@ class Job:
     ) -> "Job":
         """Refuses at once what could only fail later."""
         workspace, model = workspace_at(home), name or recipe_path(recipe).stem
-        job = cls(
-            workspace, model, load_recipe(recipe, settings), existing(data), Trail.of_model(workspace, model)
-        )
+        job = cls(workspace, model, load_recipe(recipe, settings), existing(data), Trail.of_model(workspace, model))
         check_name(job.model)
         if not job.paths and not job.recipe.data.download:
-            raise HarError(
-                f"Recipe {recipe} names no data set to download; give your recordings with --data PATH."
-            )
+            raise HarError(f"Recipe {recipe} names no data set to download; give your recordings with --data PATH.")
         return job
 
     @property

@@ -7,9 +7,8 @@ from typing import Any, Literal
 
 import httpx
 from prefect import Flow, runtime
-from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.events import emit_event
-from prefect.states import State
 
 from flows.job import Outcome
 from flows.progress import warn

@@ -51,9 +51,7 @@ def connected(home: Path, lasting_port: int | None = None) -> Iterator[Server]:
     os.environ.update(NO_STATISTICS)
     if address := os.environ.get("PREFECT_API_URL"):
         if not _answers(address):
-            raise HarError(
-                f"No Prefect server answers at {address}; start it, or correct or unset PREFECT_API_URL."
-            )
+            raise HarError(f"No Prefect server answers at {address}; start it, or correct or unset PREFECT_API_URL.")
         yield Server(address)
         return
     folder.mkdir(parents=True, exist_ok=True)
@@ -109,8 +107,7 @@ def _answers(address: str) -> bool:
     """Whether anything speaks HTTP there. Credentials are for Prefect's client to give."""
     try:
         local = httpx.URL(address).host in ("127.0.0.1", "localhost")
-        # Loading certificates costs more than the request, and nothing is sent or believed here.
-        answer = httpx.get(f"{address.rstrip('/')}/health", trust_env=not local, verify=False, timeout=30)
-    except (httpx.TransportError, httpx.InvalidURL):
-        return False
+        answer = httpx.get(f"{address.rstrip('/')}/health", trust_env=not local, timeout=30)
+    except (httpx.TransportError, httpx.InvalidURL) as error:
+        return "CERTIFICATE_VERIFY_FAILED" in str(error)  # Prefect has its own settings for whom to trust
     return answer.status_code < 500

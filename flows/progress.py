@@ -6,6 +6,8 @@ from prefect import get_run_logger
 from prefect.exceptions import MissingContextError
 from prefect.logging import get_logger
 
+from flows.printable import printable
+
 terminal = logging.getLogger("har.progress")
 """Silent unless a command gives it a handler."""
 terminal.propagate = False
@@ -13,7 +15,7 @@ terminal.addHandler(logging.NullHandler())
 
 
 def say(stage: str, text: object, level: int = logging.INFO) -> None:
-    line = "".join(letter if letter.isprintable() else "?" for letter in str(text))  # it may quote a file
+    line = printable(text)
     try:
         get_run_logger().log(level, "%s: %s", stage, line)
     except MissingContextError:  # in a hook that the runner calls

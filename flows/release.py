@@ -65,14 +65,10 @@ def look_back(job: Job, batch: Batch) -> Past:
         splits.append(lineage.split)
         drift = lineage.drift_in(selection)
         warnings = [
-            f"Drift in {d.measure}: {d.new}, where version {latest} had {d.released}."
-            for d in drift
-            if d.drifted
+            f"Drift in {d.measure}: {d.new}, where version {latest} had {d.released}." for d in drift if d.drifted
         ]
         if gone := lineage.withdrawn(batch.parts):
-            warnings.append(
-                f"Version {latest} is released and learned from {len(gone)} file(s) now changed or gone."
-            )
+            warnings.append(f"Version {latest} is released and learned from {len(gone)} file(s) now changed or gone.")
     for warning in warnings:
         warn(warning)
     artifacts.drift(job.model, drift, warnings)

@@ -34,9 +34,7 @@ class Schedule:
             try:
                 CronSchedule.model_validate({"cron": "0 3 * * *", option: value})
             except ValueError:
-                raise HarError(
-                    f"--{option} {value!r} is not understood; give one such as {example}."
-                ) from None
+                raise HarError(f"--{option} {value!r} is not understood; give one such as {example}.") from None
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,7 @@ def validate(job: Job, batch: Batch, windows: Path) -> Path:
     recipe = job.recipe
 
     def fill(out: Path) -> None:
-        save(
-            out / quality.FILE, quality.validate(batch, select(batch.parts, recipe), Windows(windows), recipe)
-        )
+        save(out / quality.FILE, quality.validate(batch, select(batch.parts, recipe), Windows(windows), recipe))
 
     files = [part.folder.name for part in batch.parts], batch.skipped
     folder = job.stage("quality", (windows.name, files, recipe.validation, recipe.split.by), fill)
@@ -92,9 +90,7 @@ def train(job: Job, dataset: Dataset) -> Path:
             from har_core.training import network
 
         windows = Windows(dataset.windows)
-        network.train(
-            windows, rows_of(dataset.split, windows, recipe), recipe, out, lambda epoch: say("train", epoch)
-        )
+        network.train(windows, rows_of(dataset.split, windows, recipe), recipe, out, lambda epoch: say("train", epoch))
 
     inputs = dataset.windows.name, dataset.split, recipe.split, recipe.model, recipe.augment, recipe.training
     return job.stage("network", inputs, fill)

@@ -64,14 +64,14 @@ def begin(home: str | None) -> None:
             "expected_start_time": {"before_": datetime.now(UTC)},
         }
     )
-    while missed := [
-        other
-        for other in context.client.read_flow_runs(flow_run_filter=overdue)
-        if other.auto_scheduled and other.parameters == run.parameters
-    ]:
-        for other in missed:
-            reason = Cancelled(message=f"Missed; {run.name} caught up for it.")
-            context.client.set_flow_run_state(other.id, reason, force=True)
+    with get_client(sync_client=True) as client:
+        while missed := [
+            other
+            for other in client.read_flow_runs(flow_run_filter=overdue)
+            if other.auto_scheduled and other.parameters == run.parameters
+        ]:
+            for other in missed:
+                client.set_flow_run_state(other.id, Cancelled(message=f"Missed; {run.name} caught up."), force=True)
 
 
 def _expect_lasting(variable: str, location: str) -> None:

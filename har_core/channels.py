@@ -34,6 +34,4 @@ def without_gravity(accel: Floats, rate_hz: float) -> Floats:
 
     low_pass = butter(3, GRAVITY_CUTOFF_HZ, fs=rate_hz, output="sos")
     padding = min(len(accel) - 1, int(3 * rate_hz / GRAVITY_CUTOFF_HZ))
-    return np.asarray(
-        accel - sosfiltfilt(low_pass, accel, axis=0, padtype="even", padlen=padding), np.float32
-    )
+    return np.asarray(accel - sosfiltfilt(low_pass, accel, axis=0, padtype="even", padlen=padding), np.float32)

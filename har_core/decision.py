@@ -31,7 +31,7 @@ class Smoother:
     def add(self, output: Floats) -> Answer:
         """The answer once the next window's (labels,) output is known. The first label wins a tie."""
         self._recent.append(output)
-        mean = np.mean(self._recent, axis=0, dtype=np.float64)
+        mean = np.array(self._recent, np.float64).mean(axis=0)
         best = int(mean.argmax())
         activity = self._labels[best] if mean[best] >= self._min_confidence else UNCERTAIN
         return Answer(activity, float(mean[best]), tuple(mean.tolist()))

@@ -96,8 +96,6 @@ def _transfer(url: str, draft: Path, name: str, progress: bool) -> None:
         bar,
     ):
         response.raise_for_status()
-        task = bar.add_task(
-            f"Downloading {name}", total=int(response.headers.get("content-length", 0)) or None
-        )
+        task = bar.add_task(f"Downloading {name}", total=int(response.headers.get("content-length", 0)) or None)
         for chunk in response.iter_bytes():
             bar.advance(task, file.write(chunk))

@@ -34,9 +34,7 @@ class Drift:
 
 def profile(bouts: Mapping[Bout, list[Located]]) -> Profile | None:
     """None without any acceleration."""
-    labelled = [
-        (bout.activity, s) for bout, members in bouts.items() for _, s in members if s.sensor == "accel"
-    ]
+    labelled = [(bout.activity, s) for bout, members in bouts.items() for _, s in members if s.sensor == "accel"]
     if not labelled:
         return None
     streams = [stream for _, stream in labelled]
@@ -47,9 +45,7 @@ def profile(bouts: Mapping[Bout, list[Located]]) -> Profile | None:
 
     def shares(kinds: list[str]) -> dict[str, float]:
         names, which = np.unique(kinds, return_inverse=True)
-        return dict(
-            zip(names.tolist(), (np.bincount(which, seconds) / sum(seconds)).round(3).tolist(), strict=True)
-        )
+        return dict(zip(names.tolist(), (np.bincount(which, seconds) / sum(seconds)).round(3).tolist(), strict=True))
 
     return Profile(
         rate_hz=median([stream.rate_hz or 0 for stream in streams]),

@@ -35,9 +35,7 @@ class Released:
     content: bytes | None
 
 
-def reasons_to_hold(
-    candidate: Candidate, released: Released | None, windows: Windows, gate: Gate
-) -> list[str]:
+def reasons_to_hold(candidate: Candidate, released: Released | None, windows: Windows, gate: Gate) -> list[str]:
     """Empty if the candidate may be released."""
     reasons = list(_on_its_own(candidate, gate))
     if released:
@@ -98,10 +96,7 @@ def _regressions(old: Scores, new: Scores, name: str, gate: Gate) -> Iterator[st
     pairs = [
         ("accuracy", old.accuracy, new.accuracy, gate.max_drop),
         ("macro-F1", old.macro_f1, new.macro_f1, gate.max_drop),
-        *(
-            (f"F1 for {k}", old.per_class[k].f1, new.per_class[k].f1, gate.max_class_drop)
-            for k in old.per_class
-        ),
+        *((f"F1 for {k}", old.per_class[k].f1, new.per_class[k].f1, gate.max_class_drop) for k in old.per_class),
     ]
     for what, before, now, tolerance in pairs:
         if now < before - tolerance:

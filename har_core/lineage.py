@@ -51,9 +51,7 @@ class Lineage:
     def of(cls, selection: Selection, recipe: Recipe, split: Split, prefect_run: str | None) -> "Lineage":
         parts = selection.parts
         return cls(
-            data=tuple(
-                Origin(part.digest, part.layout, tuple(f.sha256 for f in part.files)) for part in parts
-            ),
+            data=tuple(Origin(part.digest, part.layout, tuple(f.sha256 for f in part.files)) for part in parts),
             terms=_terms(parts, recipe),
             recipe=_public(recipe),
             split=split,
@@ -78,10 +76,7 @@ class Lineage:
     def drift_in(self, selection: Selection) -> list[drift.Drift]:
         """How the recordings that are new since this version differ from its own. Empty if none is new."""
         known = {origin.digest for origin in self.data}
-        new = {
-            bout: [m for m in members if m.part.digest not in known]
-            for bout, members in selection.bouts.items()
-        }
+        new = {bout: [m for m in members if m.part.digest not in known] for bout, members in selection.bouts.items()}
         profile = drift.profile(new)
         return drift.compare(self.profile, profile) if self.profile and profile else []
 
@@ -111,7 +106,5 @@ def _public(recipe: Recipe) -> dict[str, Any]:
     table["read"]["datasets"] = {content_key(path)[:8]: name for path, name in recipe.read.datasets.items()}
     if table["read"].get("subject"):
         table["read"]["subject"] = content_key(table["read"]["subject"])[:8]
-    table["split"]["test_subjects"] = [
-        person_hash(*name.partition("/")[::2]) for name in recipe.split.test_subjects
-    ]
+    table["split"]["test_subjects"] = [person_hash(*name.partition("/")[::2]) for name in recipe.split.test_subjects]
     return table

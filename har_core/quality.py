@@ -99,18 +99,14 @@ def validate(batch: Batch, selection: Selection, windows: Windows, recipe: Recip
         )
     profiles = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": table})
     results = profiles.validate(suite, result_format="COMPLETE").results
-    missed = {
-        result.expectation_config.meta["rule"]: result.result["unexpected_index_list"] for result in results
-    }
+    missed = {result.expectation_config.meta["rule"]: result.result["unexpected_index_list"] for result in results}
     return Quality(tuple(_check(rule, [rows[row] for row in missed[n]]) for n, rule in enumerate(rules)))
 
 
 def _check(rule: _Rule, rows: list[Row]) -> Check:
     number = rule.wording[: rule.wording.index("}") + 1]
     findings = (Finding(row["place"], row["public_place"], number.format(row[rule.column])) for row in rows)
-    return Check(
-        f"{rule.bound} {rule.wording.format(rule.limit)}", rule.remedy, rule.severity, tuple(findings)
-    )
+    return Check(f"{rule.bound} {rule.wording.format(rule.limit)}", rule.remedy, rule.severity, tuple(findings))
 
 
 def _rules(selection: Selection, recipe: Recipe) -> Iterator[_Rule]:
@@ -142,9 +138,7 @@ def _rules(selection: Selection, recipe: Recipe) -> Iterator[_Rule]:
         f"(left out: {describe_left_out(selection.left_out)})"
     )
     yield _Rule("activities", "at least", 2, "{:.0f} activities", remedy)
-    yield _Rule(
-        "unreadable", "at most", 0, "{:.0f} unreadable files", "`har check` names the causes", "warning"
-    )
+    yield _Rule("unreadable", "at most", 0, "{:.0f} unreadable files", "`har check` names the causes", "warning")
 
 
 def _file_rows(selection: Selection, recipe: Recipe) -> Iterator[Row]:

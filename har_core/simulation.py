@@ -51,9 +51,7 @@ class Person:
         world = np.column_stack([0.25 * bounce(1.1), GRAVITY_MS2 + bounce(0), 0.5 * bounce(0.6)])
         thigh = Rotation.from_rotvec(np.outer(gait.thigh_rad + gait.swing_rad * np.sin(phase), [1, 0, 0]))
         spin = np.outer(2 * np.pi * gait.stride_hz * pace * gait.swing_rad * np.cos(phase), [1, 0, 0])
-        noise = np.random.default_rng([self.seed, list(GAITS).index(activity)]).normal(
-            0, 0.04, (2, *world.shape)
-        )
+        noise = np.random.default_rng([self.seed, list(GAITS).index(activity)]).normal(0, 0.04, (2, *world.shape))
         return {
             "accel": (pocket.apply(thigh.apply(world, inverse=True)) + noise[0]).astype(np.float32),
             "gyro": (pocket.apply(spin) + noise[1] / 10).astype(np.float32),

@@ -51,9 +51,7 @@ def add_api(routes: APIRouter, catalog: Catalog) -> None:
         headers = _validators(known.sha256, fixed=ref.isdecimal())
         return _unchanged(request, headers) or _content(request, known.manifest, headers, _JSON)
 
-    @routes.get(
-        "/v1/models/{model}/{ref}/{file}", responses=_ANSWERS | _RANGE_ANSWERS, response_class=Response
-    )
+    @routes.get("/v1/models/{model}/{ref}/{file}", responses=_ANSWERS | _RANGE_ANSWERS, response_class=Response)
     async def file(model: str, ref: str, file: str, request: Request) -> Response:
         """One of a version's files. Its ETag is its SHA-256."""
         files = catalog.version(model, ref).files
@@ -62,9 +60,7 @@ def add_api(routes: APIRouter, catalog: Catalog) -> None:
         headers = _validators(files[file], fixed=ref.isdecimal()) | {"Content-Security-Policy": _INERT}
         if unchanged := _unchanged(request, headers):
             return unchanged
-        content = catalog.files.cached(files[file]) or await run_in_threadpool(
-            catalog.files.load, files[file]
-        )
+        content = catalog.files.cached(files[file]) or await run_in_threadpool(catalog.files.load, files[file])
         media_type = _MEDIA_TYPES.get(PurePosixPath(file).suffix, "application/octet-stream")
         return _content(request, content, headers, media_type)
 

@@ -99,10 +99,7 @@ class Catalog:
         if isinstance(parsed, int) and parsed in model.versions:
             return model.versions[parsed]
         # An unreadable last entry may be a rollback, so no alias can be trusted.
-        if (
-            model.length in model.faults
-            or (number := resolve(name, model.state, parsed)) not in model.versions
-        ):
+        if model.length in model.faults or (number := resolve(name, model.state, parsed)) not in model.versions:
             raise Damaged(f"The log of {name} cannot be read where it matters for {ref}.")
         return model.versions[number]
 

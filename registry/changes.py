@@ -23,9 +23,7 @@ def registration(
 ) -> Entry:
     number, latest = state.versions + 1, state.aliases.get(LATEST)
     if verdict and verdict.passed and latest != compared_with:
-        moved = (
-            f"The release changed from {words(compared_with)} to {words(latest)} while it was being judged."
-        )
+        moved = f"The release changed from {words(compared_with)} to {words(latest)} while it was being judged."
         verdict = Verdict(False, (*verdict.reasons, moved))
     released = bool(verdict and verdict.passed)
     if verdict and not reason:

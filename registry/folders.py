@@ -61,6 +61,4 @@ def _read(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise RegistryError(
-            f"{path} cannot be read ({error.strerror}); put a readable copy there."
-        ) from error
+        raise RegistryError(f"{path} cannot be read ({error.strerror}); put a readable copy there.") from error

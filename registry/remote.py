@@ -12,9 +12,7 @@ if TYPE_CHECKING:
     import httpx
 
 
-def download(
-    url: str, model: str, ref: str | int = LATEST, *, to: str | Path, token: str | None = None
-) -> Manifest:
+def download(url: str, model: str, ref: str | int = LATEST, *, to: str | Path, token: str | None = None) -> Manifest:
     """Write a version's manifest and files into a folder, once all of them have passed their hashes."""
     import httpx
 
@@ -69,9 +67,7 @@ def _fetch(client: "httpx.Client", address: str, max_bytes: int) -> bytes:
     except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError) as error:
         raise RegistryError(f"{address} is not a URL; give one such as http://127.0.0.1:8000.") from error
     except httpx.HTTPError as error:
-        raise Unavailable(
-            f"{address} cannot be fetched ({error}); check the address and try again."
-        ) from error
+        raise Unavailable(f"{address} cannot be fetched ({error}); check the address and try again.") from error
     if response.status_code != 200:
         raise _refusal(address, response.status_code, bytes(content))
     return bytes(content)

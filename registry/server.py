@@ -33,9 +33,7 @@ def create_app(location: str | Path, *, token: str | None = None, litert_dir: Pa
             yield
 
     # FastAPI's own documentation pages would run a CDN's scripts on this origin.
-    app = FastAPI(
-        title="har-pipeline registry", version="1", lifespan=lifespan, docs_url=None, redoc_url=None
-    )
+    app = FastAPI(title="har-pipeline registry", version="1", lifespan=lifespan, docs_url=None, redoc_url=None)
     add_api(app.router, catalog)
     app.include_router(trial.router(litert_dir))
     add_pages(app.router, catalog)
@@ -58,9 +56,7 @@ def listen(host: str, port: int) -> socket.socket:
             ) from error
         code = getattr(error, "errno", None) or 0
         cause = os.strerror(code) if code > 0 else "no such host"
-        raise RegistryError(
-            f"Cannot listen on {host}, port {port} ({cause}); check --host and --port."
-        ) from error
+        raise RegistryError(f"Cannot listen on {host}, port {port} ({cause}); check --host and --port.") from error
 
 
 def is_loopback(listener: socket.socket) -> bool:

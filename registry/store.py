@@ -124,9 +124,7 @@ class Registry:
 
         return log.commit(decide).event
 
-    def rollback(
-        self, model: str, *, alias: str = LATEST, reason: str = "", expected: int | None = None
-    ) -> Event:
+    def rollback(self, model: str, *, alias: str = LATEST, reason: str = "", expected: int | None = None) -> Event:
         """Undo the alias's last move that still stands. `expected` is as in `promote`."""
         log, seen = self._log(model), self._seen(model, alias, expected)
 

@@ -23,9 +23,7 @@ def router(litert_dir: Path | None) -> APIRouter:
     source = _source_folder()
     assets = _servable(source, "")
     if litert_dir is None:
-        roots = {
-            name: f"https://cdn.jsdelivr.net/npm/@litertjs/{name}@{LITERT_VERSION}/" for name in _PACKAGES
-        }
+        roots = {name: f"https://cdn.jsdelivr.net/npm/@litertjs/{name}@{LITERT_VERSION}/" for name in _PACKAGES}
         hosts = " ".join(["'self'", *roots.values()])
     else:
         assets |= _runtime_files(litert_dir)
@@ -61,7 +59,7 @@ def _source_folder() -> Path:
 
 
 def _runtime_files(litert_dir: Path) -> dict[str, Path]:
-    files = {}
+    files: dict[str, Path] = {}
     for name in _PACKAGES:
         if not (litert_dir / name / "dist" / "index.js").is_file():
             raise FileNotFoundError(

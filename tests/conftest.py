@@ -1,8 +1,9 @@
 import json
 import os
-import socket
+import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,8 +14,11 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
-for name in ("HAR_HOME", "HAR_REGISTRY", "HAR_TOKEN", "HAR_WEBHOOK_URL", "PREFECT_API_URL"):
-    os.environ.pop(name, None)
+for name in list(os.environ):
+    if name.startswith(("HAR_", "PREFECT_")) and name != "HAR_TEST_DATA":
+        del os.environ[name]
+if os.environ.get("PYTEST_XDIST_WORKER"):  # the workers already fill the cores
+    os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"], "1")
 
 
 class Har:
@@ -59,13 +63,35 @@ def real_data():
 
 
 @pytest.fixture(scope="session")
-def free_port():
-    def find():
-        with socket.socket() as listener:
-            listener.bind(("127.0.0.1", 0))
-            return listener.getsockname()[1]
+def eventually():
+    def wait(condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not (answer := condition()):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        return answer
 
-    return find
+    return wait
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not chromium:
+        pytest.skip("Chromium is not on PATH")
+    from playwright.sync_api import sync_playwright
+
+    flags = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-quic",
+        "--disable-sync",
+        # A name for loopback that the browser does not trust as it does localhost. No other name resolves.
+        "--host-resolver-rules=MAP phone.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        "--no-proxy-server",
+    ]
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium, args=flags) as browser:
+        yield browser
 
 
 def _trained_once(tmp_path_factory, name, *arguments):
@@ -90,9 +116,7 @@ def demo(tmp_path_factory):
 @pytest.fixture(scope="session")
 def pocket(tmp_path_factory, real_data):
     """A workspace with `wisdm` trained on the real pocket recordings."""
-    return _trained_once(
-        tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt"
-    )
+    return _trained_once(tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt")
 
 
 @pytest.fixture(scope="session")

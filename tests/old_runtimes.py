@@ -16,9 +16,7 @@ def run_in_old_runtime(model, windows):
     with tempfile.TemporaryDirectory() as folder:
         array = Path(folder, "array.npy")
         np.save(array, np.asarray(windows, np.float32))
-        done = subprocess.run(
-            [PYTHONS[model.suffix], "-I", __file__, model, array], capture_output=True, text=True
-        )
+        done = subprocess.run([PYTHONS[model.suffix], "-I", __file__, model, array], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-2000:]
         return np.load(array)
 

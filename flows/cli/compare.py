@@ -4,27 +4,22 @@ from dataclasses import asdict
 from typing import Annotated
 
 import typer
-from rich.table import Table
 
 from flows.cli.session import FOR_TRAINING, Data, flow_session
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out, print_json, print_table
 
 
 def compare(
     names: Annotated[
         list[str],
-        typer.Argument(
-            metavar="RECIPE...", help="Recipes; add random-forest or svm to run that baseline alone."
-        ),
+        typer.Argument(metavar="RECIPE...", help="Recipes; add random-forest or svm to run that baseline alone."),
     ],
     data: Data = None,
     folds: Annotated[int, typer.Option(min=2, metavar="K", help="Folds by subject.")] = 5,
     baselines: Annotated[bool, typer.Option(help="Run the baselines on the same windows.")] = True,
     all_people: Annotated[
         bool,
-        typer.Option(
-            "--all-people", help="Include the recipes' test people, once nothing is left to choose."
-        ),
+        typer.Option("--all-people", help="Include the recipes' test people, once nothing is left to choose."),
     ] = False,
     settings: Settings = None,
     home: Home = DEFAULT_HOME,
@@ -45,18 +40,13 @@ def compare(
         from flows.compare import compare as compare_flow
 
         wait_for_prefect()
-        comparison = compare_flow(
-            recipes, chosen, list(map(str, data or ())), folds, all_people, settings, str(home)
-        )
+        comparison = compare_flow(recipes, chosen, list(map(str, data or ())), folds, all_people, settings, str(home))
     if as_json:
         print_json(asdict(comparison))
         return
-    table = Table("", "Accuracy", "Macro-F1", box=None)
-    for row in comparison.results:
-        table.add_row(
-            row.name,
-            f"{row.accuracy:.3f} ± {row.accuracy_sd:.3f}",
-            f"{row.macro_f1:.3f} ± {row.macro_f1_sd:.3f}",
-        )
     out.print(f"\nMean and standard deviation over {folds} folds of {comparison.people} people")
-    out.print(table)
+    rows = [
+        [r.name, f"{r.accuracy:.3f} ± {r.accuracy_sd:.3f}", f"{r.macro_f1:.3f} ± {r.macro_f1_sd:.3f}"]
+        for r in comparison.results
+    ]
+    print_table(["", "accuracy", "macro-F1"], rows)

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.table import Table
 
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json, print_table
 from flows.locations import registry_location
 
 if TYPE_CHECKING:
@@ -42,9 +41,7 @@ def evaluate(
     recipe = load_recipe(None, [*(settings or ()), *(f"data.merge.{pair}" for pair in merge or ())])
     with tempfile.TemporaryDirectory() as scratch:
         batch = lake.read(paths, recipe.read, Workspace(Path(scratch)))
-        trial = try_on(
-            batch.parts, model, contract, Lineage.read(version.manifest), recipe.data.merge, Path(scratch)
-        )
+        trial = try_on(batch.parts, model, contract, Lineage.read(version.manifest), recipe.data.merge, Path(scratch))
     for skipped in batch.skipped:
         if skipped.unreadable:
             notes.print(f"Skipped {skipped.file}: {skipped.reason}")
@@ -68,10 +65,9 @@ def _show(name: str, trial: "Trial") -> None:
         f"{name}: accuracy {scores.accuracy:.3f}, macro-F1 {scores.macro_f1:.3f} "
         f"on {scores.windows:,} windows of {len(scores.per_person)} people"
     )
-    table = Table("Activity", "Windows", "Precision", "Recall", "F1", box=None)
-    for label, row in scores.per_class.items():
-        table.add_row(
-            label, f"{row.windows:,}", *(f"{share:.3f}" for share in (row.precision, row.recall, row.f1))
-        )
-    out.print(table)
+    rows = [
+        [label, f"{row.windows:,}", *(f"{share:.3f}" for share in (row.precision, row.recall, row.f1))]
+        for label, row in scores.per_class.items()
+    ]
+    print_table(["activity", "windows", "precision", "recall", "F1"], rows)
     out.print(f"Left out {describe_left_out(trial.left_out)}.")

@@ -1,57 +1,47 @@
 """The table of commands, and the one place where a failure becomes a sentence."""
 
-import importlib
+import io
 import sys
 
 import typer
 
+from flows.cli import check, clean, compare, evaluate, models, predict, recipes, run, serve, sql, up
 from flows.cli.terminal import notes
-from har_core.errors import HarError
+from har_core import HarError
+from registry import RegistryError
 
 app = typer.Typer(
+    name="har",
     help="Turn motion-sensor recordings into a small, checked, versioned activity model for phones.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-for module, names in {
-    "run": ["demo", "run", "ingest"],
-    "recipes": ["recipes"],
-    "check": ["check"],
-    "sql": ["sql"],
-    "evaluate": ["evaluate"],
-    "compare": ["compare"],
-    "predict": ["predict"],
-    "serve": ["serve"],
-    "up": ["up"],
-    "clean": ["clean"],
-    "models": [],
-}.items():
-    try:
-        loaded = importlib.import_module(f"flows.cli.{module}")
-    except ModuleNotFoundError as missing:
-        if missing.name != f"flows.cli.{module}":
-            raise
-        continue
-    for name in names:
-        app.command()(getattr(loaded, name))
-    if not names:
-        app.add_typer(loaded.app, name=module)
-
-
-@app.callback()
-def _root() -> None:
-    pass
+for command in (
+    run.demo,
+    run.run,
+    recipes.recipes,
+    check.check,
+    run.ingest,
+    sql.sql,
+    evaluate.evaluate,
+    compare.compare,
+    predict.predict,
+    serve.serve,
+    up.up,
+    clean.clean,
+):
+    app.command()(command)
+app.add_typer(models.app, name="models")
 
 
 def main() -> None:
     """Run `har`."""
-    import registry
-
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows pipe has no room for most letters
     try:
-        app()
-    except (HarError, getattr(registry, "RegistryError", HarError), OSError) as error:
+        app(prog_name="har")
+    except (HarError, RegistryError, OSError) as error:
         notes.print(f"Error: {error}", style="red")
         sys.exit(1)

@@ -1,7 +1,6 @@
 """`har models`: the registry's commands."""
 
 import os
-import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -10,22 +9,19 @@ from typing import Annotated, Any
 import typer
 from rich.table import Table
 
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, command_in, out, print_json
 from flows.locations import registry_location
+from flows.printable import printable
 from registry import Event, Registry, RegistryError, Version, download, split_ref
 from registry.listing import Summary, no_such_model, score_text, size_text
 
-app = typer.Typer(
-    help="List, release and fetch registered models.", no_args_is_help=True, rich_markup_mode=None
-)
+app = typer.Typer(help="List, release and fetch registered models.", no_args_is_help=True, rich_markup_mode=None)
 
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="The model's name.")]
 ModelRef = Annotated[str, typer.Argument(metavar="MODEL[@REF]", help="REF is a number or an alias (latest).")]
 Alias = Annotated[str, typer.Option(help="The alias to move.")]
 Reason = Annotated[str, typer.Option(help="Why, for the history.")]
-Expected = Annotated[
-    int | None, typer.Option("--from", help="Move the alias only if it points at this version.")
-]
+Expected = Annotated[int | None, typer.Option("--from", help="Move the alias only if it points at this version.")]
 
 
 @app.command("list")
@@ -37,11 +33,9 @@ def list_models(home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
         latest = Summary.of(registry.get(model, aliases["latest"])) if "latest" in aliases else None
         rows.append((model, newest.number, aliases, latest))
     if as_json:
-        print_json(
-            [{"model": m, "versions": n, "aliases": a, "latest": s and asdict(s)} for m, n, a, s in rows]
-        )
+        print_json([{"model": m, "versions": n, "aliases": a, "latest": s and asdict(s)} for m, n, a, s in rows])
     elif not rows:
-        _say(f"There are no models in {registry.location} yet; `har demo` makes one.")
+        out.print(f"There are no models in {registry.location} yet; `har demo` makes one.")
     else:
         _table(
             ("model", "versions", "aliases", "accuracy", "macro-F1", "size"),
@@ -52,7 +46,7 @@ def list_models(home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
         )
         for model, *_, latest in rows:
             if latest and latest.caveat:
-                _say(f"{model}: {latest.caveat}", "yellow")
+                out.print(f"{model}: {latest.caveat}", style="yellow")
 
 
 @app.command()
@@ -63,7 +57,7 @@ def show(model: ModelRef, home: Home = DEFAULT_HOME, as_json: Json = False) -> N
     if as_json:
         return print_json(version.manifest)
     aliases = [alias for alias, number in registry.aliases(version.model).items() if number == version.number]
-    _say(f"{version.model}@{version.number}" + (f" ({', '.join(aliases)})" if aliases else ""), "bold")
+    out.print(f"{version.model}@{version.number}" + (f" ({', '.join(aliases)})" if aliases else ""), style="bold")
     return _table((), ((name, value) for name, value in _facts(version) if value))
 
 
@@ -90,8 +84,8 @@ def register(
 ) -> None:
     """Add a folder that is shaped like a pulled one as a new, unreleased version."""
     number = _registry(home).register(model, folder, reason=reason).number
-    where = "" if home == DEFAULT_HOME else f" --home {shlex.quote(str(home))}"
-    text = f"Registered {model}@{number}. Release it with: har models promote {model} {number}{where}"
+    promotion = command_in(home, f"har models promote {model} {number}")
+    text = f"Registered {model}@{number}. Release it with: {promotion}"
     _answer(as_json, {"model": model, "version": number}, text)
 
 
@@ -226,22 +220,13 @@ def _answer(as_json: bool, value: object, *lines: str) -> None:
         print_json(value)
     else:
         for line in lines:
-            _say(line)
-
-
-def _say(text: str, style: str | None = None) -> None:
-    out.print(_printable(text), style=style)
+            out.print(line)
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     table = Table(*header, box=None, show_header=bool(header), pad_edge=False)
     for row in rows:
-        table.add_row(*(_printable(str(cell)) for cell in row))
+        table.add_row(*(printable(cell) for cell in row))
     for column in table.columns:
         column.overflow = "fold"
     out.print(table, soft_wrap=False)
-
-
-def _printable(text: str) -> str:
-    """Manifests and reasons are other people's text, which must not steer the terminal."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

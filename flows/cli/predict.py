@@ -3,7 +3,6 @@
 import csv
 import io
 import tempfile
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from flows.cli.check import PLOT_FORMATS, print_table
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json, print_table
 from flows.locations import registry_location
+from har_core import plots
 from har_core.errors import HarError
 
 if TYPE_CHECKING:
@@ -71,12 +70,12 @@ def predict(
     else:
         _show(timelines)
         if placement := version.manifest.get("placement"):
-            _note(f"The model knows one placement: {placement}.")
+            notes.print(f"The model knows one placement: {placement}.")
 
 
 def _check_outputs(path: Path, csv_file: Path | None, plot: Path | None) -> None:
-    if plot and plot.suffix.lower() not in PLOT_FORMATS:
-        raise HarError(f"Cannot draw {plot}; name a {', '.join(PLOT_FORMATS)} file.")
+    if plot:
+        plots.expect_drawable(plot)
     for file in filter(None, (csv_file, plot)):
         if file.is_dir() or not file.parent.is_dir():
             raise HarError(f"Cannot write {file}; name a file in a folder that exists.")
@@ -105,18 +104,18 @@ def _timelines(batch: "Batch", recognizer: "Recognizer", device: str | None) -> 
             unfit[str(reason)].append(recording.first.file)
     for skipped in batch.skipped:
         if skipped.unreadable:
-            _note(f"Skipped {skipped.file}: {skipped.reason}.")
+            notes.print(f"Skipped {skipped.file}: {skipped.reason}.")
     for guess in dict.fromkeys(guess for part in batch.parts for guess in part.assumptions):
         if not any(key in guess for key in _KEYS_ABOUT_LABELS):
-            _note(f"Assumed: {guess}.")
+            notes.print(f"Assumed: {guess}.")
     reasons = [
         f"{files[0]}{f' (and {len(files) - 1:,} more like it)' * (len(files) > 1)}: {reason}."
         for reason, files in unfit.items()
     ]
     if not timelines:
-        raise HarError(_printable(" ".join(reasons) or "No record was kept; `har check` tells why."))
+        raise HarError(" ".join(reasons) or "No record was kept; `har check` tells why.")
     for sentence in reasons:
-        _note(f"Left out a recording of {sentence}")
+        notes.print(f"Left out a recording of {sentence}")
     return timelines
 
 
@@ -150,31 +149,19 @@ def _draw(timelines: Sequence[_Timeline], file: Path) -> None:
     from har_core.plots.timeline import MAX_TIMELINES, timeline_figure
 
     if len(timelines) > MAX_TIMELINES:
-        _note(f"The plot shows the first {MAX_TIMELINES} of {len(timelines):,} recordings.")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        timeline_figure({timeline.title: timeline.segments for timeline in timelines}).savefig(file, dpi=110)
+        notes.print(f"The plot shows the first {MAX_TIMELINES} of {len(timelines):,} recordings.")
+    plots.draw(timeline_figure({timeline.title: timeline.segments for timeline in timelines}), file)
 
 
 def _show(timelines: Sequence[_Timeline]) -> None:
     from har_core.live.timeline import clock, time_spent_s
 
     for timeline in timelines:
-        out.print(_printable(timeline.title), style="bold")
-        rows = [
-            [clock(s.start_s), clock(s.end_s), s.activity, f"{s.confidence:.2f}"] for s in timeline.segments
-        ]
+        out.print(timeline.title, style="bold")
+        rows = [[clock(s.start_s), clock(s.end_s), s.activity, f"{s.confidence:.2f}"] for s in timeline.segments]
         print_table(["start", "end", "activity", "confidence"], rows)
         out.print()
     spent_s = time_spent_s(segment for timeline in timelines for segment in timeline.segments)
     total_s = sum(spent_s.values())
     rows = [[activity, clock(seconds), f"{seconds / total_s:.0%}"] for activity, seconds in spent_s.items()]
     print_table(["activity", "time", "share"], rows)
-
-
-def _note(sentence: str) -> None:
-    notes.print(_printable(sentence))
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -1,6 +1,5 @@
 """`har run`, `har demo` and `har ingest`."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli.session import FOR_TRAINING, Data, flow_session
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, command_in, out, print_json
 
 if TYPE_CHECKING:
     from flows.job import Outcome
@@ -28,16 +27,12 @@ def run(
     _report(_retrain(recipe, data or [], name, settings or [], home, verbose), home, as_json, "unseen people")
 
 
-def demo(
-    settings: Settings = None, home: Home = DEFAULT_HOME, as_json: Json = False, verbose: Verbose = False
-) -> None:
+def demo(settings: Settings = None, home: Home = DEFAULT_HOME, as_json: Json = False, verbose: Verbose = False) -> None:
     """Run the whole pipeline on simulated recordings, offline."""
     from har_core.simulation import write_wisdm
     from har_core.workspace import Workspace
 
-    folder = Workspace(home).stage(
-        "simulated", "demo", lambda draft: write_wisdm(draft / "simulated_raw.txt")
-    )
+    folder = Workspace(home).stage("simulated", "demo", lambda draft: write_wisdm(draft / "simulated_raw.txt"))
     outcome = _retrain("demo", [folder / "simulated_raw.txt"], None, settings or [], home, verbose)
     _report(outcome, home, as_json, "unseen simulated people")
 
@@ -94,10 +89,8 @@ def _report(outcome: "Outcome", home: Path, as_json: bool, strangers: str) -> No
         "Records": f"{outcome.kept:,} kept, {outcome.records - outcome.kept:,} rejected{rejected and f' ({rejected})'}",
         "Score": f"{score}. {metrics['caveat']}" if metrics.get("caveat") else f"{score} on {strangers}",
         "Version": f"{reference} {outcome.state}{why}",
-        "Files": f"{outcome.files} (open report.html)"
-        if outcome.files
-        else f"har models pull {reference} --to DIR",
-        "Next": command + ("" if home == DEFAULT_HOME else f" --home {shlex.quote(str(home))}"),
+        "Files": f"{outcome.files} (open report.html)" if outcome.files else f"har models pull {reference} --to DIR",
+        "Next": command_in(home, command),
     }
     out.print()
     for title, text in lines.items():

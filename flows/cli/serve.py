@@ -1,28 +1,23 @@
 """`har serve`."""
 
-import json
 import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, notes, out
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, notes, out, print_json
 from flows.locations import registry_location
 
 
 def serve(
-    host: Annotated[
-        str, typer.Option(help="The address to listen on; 0.0.0.0 lets phones in.")
-    ] = "127.0.0.1",
+    host: Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 lets phones in.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any free one.")] = 8000,
     cert: Annotated[Path | None, typer.Option(help="A PEM certificate, to serve HTTPS.")] = None,
     key: Annotated[Path | None, typer.Option(help="The certificate's private key.")] = None,
     litert_dir: Annotated[
         Path | None,
-        typer.Option(
-            envvar="HAR_LITERT_DIR", help="node_modules/@litertjs, for the trial page without a CDN."
-        ),
+        typer.Option(envvar="HAR_LITERT_DIR", help="node_modules/@litertjs, for the trial page without a CDN."),
     ] = None,
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
@@ -45,8 +40,7 @@ def serve(
                     style="yellow",
                 )
             if as_json:
-                # One line, so that a parent process can read it while the server runs.
-                print(json.dumps({"url": url, "registry": location, "token": bool(token)}), flush=True)
+                print_json({"url": url, "registry": location, "token": bool(token)}, indent=None)
             else:
                 out.print(f"Serving {location} at {url} (Ctrl-C stops it)")
                 out.print(f"Phones ask for {url}/v1/models/MODEL/latest/manifest.json")

@@ -17,9 +17,7 @@ from har_core.quiet import native_notices_hidden
 
 Data = Annotated[
     list[Path] | None,
-    typer.Option(
-        "--data", metavar="PATH", help="A file, folder or archive; repeat it for several. Default: download."
-    ),
+    typer.Option("--data", metavar="PATH", help="A file, folder or archive; repeat it for several. Default: download."),
 ]
 
 FOR_TRAINING = ("great_expectations", "har_core.training.network")

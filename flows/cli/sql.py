@@ -8,11 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.check import print_table
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, notes, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, notes, print_json, print_table
 from flows.locations import registry_location
 from har_core.errors import HarError
-from har_core.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,6 +28,7 @@ def sql(
     import duckdb
 
     from har_core.lake.views import connect
+    from har_core.workspace import Workspace
 
     try:
         with connect(Workspace(home)) as database:
@@ -44,10 +43,7 @@ def sql(
         cause = " ".join(str(error).split("\n\nLINE")[0].split())
         raise HarError(f"The query failed: {cause} (the views are {VIEWS}).") from None
     if as_json:
-        keys = [
-            f"{name}_{names[:at].count(name)}" if name in names[:at] else name
-            for at, name in enumerate(names)
-        ]
+        keys = [f"{name}_{names[:at].count(name)}" if name in names[:at] else name for at, name in enumerate(names)]
         print_json([dict(zip(keys, map(_for_json, row), strict=True)) for row in rows])
         return
     print_table(names, [[_for_people(value) for value in row] for row in rows[:SHOWN_ROWS]])

@@ -1,7 +1,6 @@
 """`har up`."""
 
 import contextlib
-import json
 import shlex
 import shutil
 import signal
@@ -12,7 +11,7 @@ from typing import Annotated
 import typer
 
 from flows.cli.session import Data
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json
 
 
 def up(
@@ -49,11 +48,8 @@ def up(
         running(job.workspace, Schedule(cron, timezone, parameters), port, prefect_port) as services,
     ):
         api, command = services.prefect_api, _trigger(services.prefect_api)
-        if as_json:  # one line, so that a parent process can read it meanwhile
-            print(
-                json.dumps({"prefect_api": api, "registry": services.registry, "trigger": command}),
-                flush=True,
-            )
+        if as_json:
+            print_json({"prefect_api": api, "registry": services.registry, "trigger": command}, indent=None)
         else:
             out.print(f"Prefect   {api.rstrip('/').removesuffix('/api')}")
             out.print(f"Registry  {services.registry}")

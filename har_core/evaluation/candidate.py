@@ -26,9 +26,7 @@ class Evaluation:
     steadiness: Steadiness
 
 
-def evaluate(
-    model: LiteModel, windows: Windows, rows: Rows, validation_outputs: Floats, recipe: Recipe
-) -> Evaluation:
+def evaluate(model: LiteModel, windows: Windows, rows: Rows, validation_outputs: Floats, recipe: Recipe) -> Evaluation:
     """Settle the contract on the validation side, and only then look at the test side."""
     windowing, labels = recipe.windows, np.array(windows.labels)
     contract = Contract(

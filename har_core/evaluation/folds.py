@@ -32,9 +32,7 @@ class Standing:
         accuracy, f1 = [fold.accuracy for fold in folds], [fold.macro_f1 for fold in folds]
         figures = np.mean(accuracy), np.std(accuracy, ddof=1), np.mean(f1), np.std(f1, ddof=1)
         each = [{"accuracy": fold.accuracy, "macro_f1": fold.macro_f1} for fold in folds]
-        return cls(
-            name, rounded(figures[0]), rounded(figures[1]), rounded(figures[2]), rounded(figures[3]), each
-        )
+        return cls(name, rounded(figures[0]), rounded(figures[1]), rounded(figures[2]), rounded(figures[3]), each)
 
 
 def make_folds(entries: Sequence[tuple[Recipe, Windows]], count: int, all_people: bool) -> list[Split]:
@@ -66,9 +64,7 @@ def score_fold(baseline: str | None, windows: Windows, fold: Split, recipe: Reci
     """Fit the named baseline, or else the recipe's network, and score it on the fold's test people."""
     rows = rows_of(fold, windows, recipe)
     if baseline:
-        answers = baselines.fit_and_predict(
-            baseline, windows, np.union1d(rows.train, rows.validation), rows.test
-        )
+        answers = baselines.fit_and_predict(baseline, windows, np.union1d(rows.train, rows.validation), rows.test)
     else:
         with native_notices_hidden():
             from har_core.training import network

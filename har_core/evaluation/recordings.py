@@ -63,9 +63,5 @@ def try_on(
         )
     given = answers[model.predict(windows.values).argmax(axis=1)]
     scores = score(windows.activity, given, windows.person, labels)
-    met = (
-        sorted(scores.per_person.keys() & {*lineage.split.train, *lineage.split.validation})
-        if lineage
-        else None
-    )
+    met = sorted(scores.per_person.keys() & {*lineage.split.train, *lineage.split.validation}) if lineage else None
     return Trial(scores, selection.left_out, met)

@@ -53,6 +53,4 @@ def measure(decision: Decision, windows: Windows, rows: Integers, outputs: Float
             answer = smoothers.setdefault(grid, Smoother(decision, windows.labels)).add(output).activity
             verdicts.append(None if answer == UNCERTAIN else answer == windows.activity[row])
     certain = [verdict for verdict in verdicts if verdict is not None]
-    return Steadiness(
-        rounded(1 - len(certain) / len(verdicts)), rounded(np.mean(certain)) if certain else None
-    )
+    return Steadiness(rounded(1 - len(certain) / len(verdicts)), rounded(np.mean(certain)) if certain else None)

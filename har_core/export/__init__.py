@@ -50,10 +50,7 @@ def export(trained: Path, options: Export, folder: Path) -> None:
         scratch = Path(name)
         failures = _convert([*FILES, *dict.fromkeys(options.variants)], trained, scratch)
         for kind, file in FILES.items():
-            if (
-                kind not in failures
-                and not (gap := np.abs(_outputs(scratch, kind) - expected).max()) <= MAX_DIFFERENCE
-            ):
+            if kind not in failures and not (gap := np.abs(_outputs(scratch, kind) - expected).max()) <= MAX_DIFFERENCE:
                 failures[kind] = f"its output differs from the network's by {gap:.2g}"
             if kind in failures:
                 raise HarError(
@@ -69,13 +66,9 @@ def export(trained: Path, options: Export, folder: Path) -> None:
         faithful = [kind for kind in good if keeps_accuracy(answers[kind], answers["float"], target, options)]
         shipped = min(faithful, key=size.__getitem__)
         shutil.copy(scratch / shipped, folder / SHIPPED)
-        verdicts = (
-            dict.fromkeys(good, "loses accuracy") | dict.fromkeys(faithful, "larger") | {shipped: "shipped"}
-        )
+        verdicts = dict.fromkeys(good, "loses accuracy") | dict.fromkeys(faithful, "larger") | {shipped: "shipped"}
         variants = [
-            Variant(
-                kind, verdicts[kind], size[kind], round(accuracy[kind], 4), _latency_ms(scratch / kind, probe)
-            )
+            Variant(kind, verdicts[kind], size[kind], round(accuracy[kind], 4), _latency_ms(scratch / kind, probe))
             for kind in good
         ]
     save(folder / VARIANTS, variants + [Variant(kind, "failed to convert") for kind in failures])
@@ -84,17 +77,13 @@ def export(trained: Path, options: Export, folder: Path) -> None:
 def keeps_accuracy(answers: Integers, float_answers: Integers, target: Integers, options: Export) -> bool:
     """Whether a variant's answers on the validation side are as good as the float model's, and much the same."""
     lost = np.sum(float_answers == target) - np.sum(answers == target)
-    return bool(
-        lost <= options.max_accuracy_drop * len(target) and np.mean(answers == float_answers) >= MIN_AGREEMENT
-    )
+    return bool(lost <= options.max_accuracy_drop * len(target) and np.mean(answers == float_answers) >= MIN_AGREEMENT)
 
 
 def _convert(kinds: Sequence[str], trained: Path, scratch: Path) -> dict[str, str]:
     """Convert in a child process, as the converter can crash its own. Returns format → why it failed."""
     failures: dict[str, str] = {}
-    while waiting := [
-        kind for kind in kinds if kind not in failures and not (scratch / f"{kind}.npy").exists()
-    ]:
+    while waiting := [kind for kind in kinds if kind not in failures and not (scratch / f"{kind}.npy").exists()]:
         command = [sys.executable, "-P", "-m", f"{__name__}.converter", str(trained), str(scratch), *waiting]
         child = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
         if os.environ.get("HAR_VERBOSE"):

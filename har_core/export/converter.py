@@ -36,9 +36,7 @@ def convert(trained: Path, scratch: Path, kinds: Sequence[str]) -> None:
     with np.load(trained / ARRAYS) as arrays:
         for kind in kinds:
             (scratch / kind).write_bytes(FORMATS[kind].write(model, arrays["examples"]))
-            np.save(
-                scratch / f"{kind}.npy", FORMATS[kind].run((scratch / kind).read_bytes(), arrays["probe"])
-            )
+            np.save(scratch / f"{kind}.npy", FORMATS[kind].run((scratch / kind).read_bytes(), arrays["probe"]))
 
 
 if __name__ == "__main__":

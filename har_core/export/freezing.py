@@ -12,7 +12,5 @@ INPUT, OUTPUT = "inputs", "y_"
 def freeze(model: keras.Model, batch_size: int | None) -> Any:
     """The concrete function from `INPUT` to `OUTPUT`."""
     signature = tf.TensorSpec((batch_size, *model.input_shape[1:]), tf.float32, name=INPUT)
-    function = tf.function(
-        lambda inputs: tf.identity(model(inputs, training=False), name=OUTPUT), autograph=False
-    )
+    function = tf.function(lambda inputs: tf.identity(model(inputs, training=False), name=OUTPUT), autograph=False)
     return convert_variables_to_constants_v2(function.get_concrete_function(signature))

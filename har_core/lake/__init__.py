@@ -5,7 +5,7 @@ from pathlib import Path
 
 from har_core.lake.batch import Batch, gather
 from har_core.lake.discovery import Discovery, discover
-from har_core.lake.ingestion import ingest
+from har_core.lake.ingestion import ingest, stored
 from har_core.lake.ledger import current, remember
 from har_core.lake.part import Part
 from har_core.recipes.reading import ReadOptions
@@ -14,7 +14,7 @@ from har_core.workspace import Workspace
 
 __all__ = [
     "Batch", "Discovery", "Part", "Skipped", "Source",
-    "current", "discover", "gather", "ingest", "read", "remember",
+    "current", "discover", "gather", "ingest", "read", "remember", "stored",
 ]  # fmt: skip
 
 

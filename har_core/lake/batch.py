@@ -87,6 +87,4 @@ def _why_nothing(skipped: Sequence[Skipped]) -> str:
         return "There is no file in the given folders; give a file, a folder or an archive of recordings."
     first = min(skipped, key=lambda entry: (not entry.unreadable, entry.reason == "is hidden"))
     cause = f"{first.file}: {first.reason}."
-    return (
-        cause if len(skipped) == 1 else f"None of the {len(skipped):,} files is a usable recording. {cause}"
-    )
+    return cause if len(skipped) == 1 else f"None of the {len(skipped):,} files is a usable recording. {cause}"

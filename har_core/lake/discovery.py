@@ -32,9 +32,7 @@ def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) 
     """Every file under `paths` ends up in a source or among the skipped."""
     hashes = Hashes(workspace)
     files, skipped = _apart(entry for path in paths for entry in _entries(path, workspace))
-    files, unopened = _apart(
-        entry for file in _named_once(files) for entry in _opened(file, hashes, workspace)
-    )
+    files, unopened = _apart(entry for file in _named_once(files) for entry in _opened(file, hashes, workspace))
     skipped += unopened
     sources = []
     for find in dict.fromkeys(layout.find for layout in LAYOUTS.values()):
@@ -127,9 +125,7 @@ def _completed(source: Source, options: ReadOptions, hashes: Hashes) -> Source:
         name
         for pattern, name in options.datasets.items()
         for known in (Path(pattern).expanduser().absolute().as_posix(), f"*/{Path(pattern).as_posix()}")
-        if any(
-            path.as_posix() == known or fnmatch(path.as_posix(), known) for path in (place, *place.parents)
-        )
+        if any(path.as_posix() == known or fnmatch(path.as_posix(), known) for path in (place, *place.parents))
     )
     files = tuple(replace(file, sha256=file.sha256 or hashes.of(file.origin)) for file in source.files)
     return replace(source, files=files, dataset=next(names, source.layout))

@@ -20,12 +20,22 @@ from har_core.workspace import Workspace
 
 def ingest(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped:
     """A source's part, which is read only if no stage holds it yet."""
-    files = [(file.name, file.sha256) for file in source.files]
-    inputs = (FORMAT, files, replace(source, files=()), options.model_dump(exclude={"datasets"}))
+    inputs = _inputs(source, options)
     try:
         return Part.load(workspace.stage("samples", inputs, lambda folder: _fill(folder, source, options)))
     except Unreadable as error:
         return Skipped.because(source.name, error)
+
+
+def stored(source: Source, options: ReadOptions, workspace: Workspace) -> Part | None:
+    """The part that an earlier `ingest` left, if any."""
+    folder = workspace.folder("samples", _inputs(source, options))
+    return Part.load(folder) if folder.is_dir() else None
+
+
+def _inputs(source: Source, options: ReadOptions) -> object:
+    files = [(file.name, file.sha256) for file in source.files]
+    return FORMAT, files, replace(source, files=()), options.model_dump(exclude={"datasets"})
 
 
 def _fill(folder: Path, source: Source, options: ReadOptions) -> None:

@@ -17,7 +17,7 @@ from har_core.workspace import Workspace, content_key, write_atomically
 def remember(paths: Sequence[Path], batch: Batch, workspace: Workspace) -> None:
     """Record what each path holds, in place of what it held before."""
     sources = {source.name: source for source in batch.discovery.sources}
-    entries = []
+    entries: list[dict[str, Any]] = []
     for part in [*batch.parts, *batch.copies]:
         files = sources[part.name].files
         unpacked = {file.path.parent for file in files if file.path != file.origin.path}

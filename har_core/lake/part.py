@@ -51,11 +51,9 @@ class Part:
     def streams(self) -> list[Stream]:
         """In file order."""
         rows = (
-            pl.read_parquet(self.folder / "streams.parquet", glob=False)
-            .drop("number", "spans")
-            .iter_rows(named=True)
+            pl.read_parquet(self.folder / "streams.parquet", glob=False).drop("number", "spans").iter_rows(named=True)
         )
-        return [Stream(**row | {"mean_xyz": tuple(row["mean_xyz"])}) for row in rows]
+        return [Stream(mean_xyz=tuple(row.pop("mean_xyz")), **row) for row in rows]
 
     def signal(self, stream: Stream) -> Signal:
         """One stream's samples. Only the row groups that hold them are read."""

@@ -80,9 +80,7 @@ class Duplicates:
 def _repeated(hashes: pl.Series, sound: pl.Series) -> pl.Series:
     """Which sound rows have an earlier one's hash. Sorting finds the few suspects ten times faster than a set."""
     ordered = np.sort(hashes.to_numpy())
-    suspects = (
-        hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()) & sound
-    ).arg_true()
+    suspects = (hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()) & sound).arg_true()
     repeated = np.zeros(len(hashes), bool)
     repeated[suspects.filter(~hashes.gather(suspects).is_first_distinct()).to_numpy()] = True
     return pl.Series(repeated)

@@ -108,5 +108,8 @@ def _runs(samples: Records, sensor: str) -> Iterator[Piece]:
     line, time_ns = samples["line"].to_numpy(), samples["time_ns"].to_numpy()
     xyz = np.column_stack([samples[axis].to_numpy() for axis in axes(sensor)])
     headings = samples.select(labels.gather(starts).cast(pl.String)).iter_rows()
-    for start, stop, heading in zip(starts, [*starts[1:], len(samples)], headings, strict=True):
-        yield Piece(Heading(*heading[:4], sensor), line[start:stop], time_ns[start:stop], xyz[start:stop])
+    for start, stop, (subject, device, activity, take) in zip(
+        starts, [*starts[1:], len(samples)], headings, strict=True
+    ):
+        heading = Heading(subject, device, activity, take, sensor)
+        yield Piece(heading, line[start:stop], time_ns[start:stop], xyz[start:stop])

@@ -89,9 +89,7 @@ class _Unpacker:
             if isinstance(fault, _TooMuch):
                 raise
             path.unlink(missing_ok=True)
-            self.index.append(
-                {"name": name, "reason": str(fault), "unreadable": not isinstance(fault, NoRecording)}
-            )
+            self.index.append({"name": name, "reason": str(fault), "unreadable": not isinstance(fault, NoRecording)})
 
     def _copy(self, member: Member, path: Path) -> str:
         self._spend(member.bytes)  # so that a declared giant is refused before any of it is written
@@ -114,9 +112,7 @@ def _as_unreadable(error: Exception) -> Unreadable:
     """Each library has its own errors for damaged data. A full disk is not the archive's fault, and goes on up."""
     if isinstance(error, Unreadable):
         return error
-    if isinstance(error, MemoryError) or (
-        isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)
-    ):
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)):
         raise error
     cause = "".join(str(error).splitlines()[:1])[:100].rstrip(".")
     if "encrypted" in cause:

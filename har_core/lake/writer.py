@@ -19,14 +19,10 @@ from har_core.sources.source import Records, Source
 
 MAX_TEXT_CHARS = 1000
 
-SAMPLES = pl.Schema(
-    {"number": pl.Int32, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32)
-)
+SAMPLES = pl.Schema({"number": pl.Int32, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32))
 REJECTS = pl.Schema({"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String})
 STREAMS = pl.Schema(
-    dict.fromkeys(
-        ["stream", "file", "dataset", "subject", "device", "recording", "activity", "sensor"], pl.String()
-    )
+    dict.fromkeys(["stream", "file", "dataset", "subject", "device", "recording", "activity", "sensor"], pl.String())
     | dict.fromkeys(["samples", "start_ns", "end_ns"], pl.Int64())
     | dict.fromkeys(["rate_hz", "median_magnitude", "peak"], pl.Float64())
     | dict.fromkeys(["has_gravity", "precut"], pl.Boolean())
@@ -109,9 +105,7 @@ class Writer(ExitStack):
             "dataset": self._source.dataset,
             "recording": written.recording,
             "spans": written.spans,
-            **{
-                name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor", "number")
-            },
+            **{name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor", "number")},
             **profile(written.measures, heading.sensor),
         }
 
@@ -119,13 +113,9 @@ class Writer(ExitStack):
         if not self._waiting:
             return
         headings, lines, times, values = zip(*self._waiting, strict=True)
-        numbers = np.repeat(
-            np.array([heading.number for heading in headings], np.int32), list(map(len, lines))
-        )
+        numbers = np.repeat(np.array([heading.number for heading in headings], np.int32), list(map(len, lines)))
         xyz = (np.concatenate([piece[:, axis] for piece in values]) for axis in range(3))
-        rows = pl.DataFrame(
-            [numbers, np.concatenate(lines), np.concatenate(times), *xyz], SAMPLES, orient="col"
-        )
+        rows = pl.DataFrame([numbers, np.concatenate(lines), np.concatenate(times), *xyz], SAMPLES, orient="col")
         self._samples.write_table(rows.to_arrow(), row_group_size=len(rows))
         self._waiting, self._rows, self._groups = [], 0, self._groups + 1
 

@@ -67,9 +67,7 @@ def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
         if name == "accel" and not with_axes:
             # Which axis is up tells posture at rest. In motion it only tells how the phone lies in the pocket.
             constants.append(ops.abs(up) / (1 + variance))
-    return ops.concatenate(
-        [*signals, ops.tile(ops.concatenate(constants, axis=-1), [1, raw.shape[1], 1])], axis=-1
-    )
+    return ops.concatenate([*signals, ops.tile(ops.concatenate(constants, axis=-1), [1, raw.shape[1], 1])], axis=-1)
 
 
 def _mean(signal: KerasTensor) -> KerasTensor:

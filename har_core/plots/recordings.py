@@ -42,7 +42,7 @@ def overview_figure(parts: Sequence[Part], name_of: Callable[[Stream], str]) -> 
     counts, examples = _counts(streams, name_of), _examples(streams)
     height_in = max(sum(_bar_heights_in(counts)), _signals_height_in(examples))
     figure = Figure(figsize=(2 * WIDTH_IN, height_in), layout="constrained")
-    left, right = figure.subfigures(1, 2)
+    [(left, right)] = figure.subfigures(1, 2, squeeze=False)
     _draw_counts(left, counts)
     _draw_signals(right, parts, examples)
     return figure

@@ -55,9 +55,7 @@ def _zip(path: Path, spend: Spend) -> Iterator[Member]:
             return
         for entry in entries:
             is_link = stat.S_ISLNK(entry.external_attr >> 16)
-            yield Member(
-                entry.filename, _no_file if is_link else partial(archive.open, entry), entry.file_size
-            )
+            yield Member(entry.filename, _no_file if is_link else partial(archive.open, entry), entry.file_size)
 
 
 def _tar(path: Path, spend: Spend) -> Iterator[Member]:

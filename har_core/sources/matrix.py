@@ -25,11 +25,11 @@ def read_matrix(
     for block in text.blocks(file.path, options.encoding, assume):
         rows = block.lines().filter(text.is_record(pl.col("text")), pl.col("line") >= first_line)
         cells = dialect.cells(rows["text"])
-        flat = cells.list.gather(range(width), null_on_oob=True).explode(empty_as_null=False)
+        flat = cells.list.gather(list(range(width)), null_on_oob=True).explode(empty_as_null=False)
         absent = (flat.fill_null("") == "").to_numpy().reshape(-1, width)
         values = dialect.numbers(flat).to_numpy().reshape(-1, width)
         reason = first_reason(
-            missing_field=pl.Series(absent.any(axis=1)),
+            missing_field=pl.Series(np.asarray(absent.any(axis=1))),
             extra_field=has_more_than(cells, width),
             not_a_number=pl.Series(~np.isfinite(values).all(axis=1)),
         )

@@ -31,7 +31,7 @@ _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb1803
 # Text that starts as plain ASCII can still turn out to be from Windows further down.
 codecs.register_error(
     "har-western",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[union-attr]
 )
 
 
@@ -57,11 +57,7 @@ def join_quoted(lines: pl.DataFrame) -> pl.DataFrame:
     odd = np.flatnonzero(lines["text"].str.count_matches('"', literal=True).to_numpy() % 2)
     starts_record, closed = np.ones(len(lines), bool), -1
     for start, end in pairwise(odd.tolist()):
-        if (
-            start > closed
-            and end - start < 20
-            and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines["text"][start])
-        ):
+        if start > closed and end - start < 20 and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines["text"][start]):
             starts_record[start + 1 : end + 1], closed = False, end
     if closed < 0:
         return lines

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from har_core.recipes.reading import ReadOptions
-from har_core.samples import GRAVITY_MS2
+from har_core.samples import GRAVITY_MS2, Floats
 from har_core.sources.activities import activity_of
 from har_core.sources.cells import first_reason
 from har_core.sources.hapt import ACTIVITIES, STEP_NS
@@ -46,10 +46,8 @@ def read(source: Source, options: ReadOptions, assume: Assume) -> Iterator[Recor
     windows = pl.DataFrame({"subject": subjects, "take": np.arange(len(subjects))})
     _expect_lines(source.files[-1], len(codes), len(windows))
     activity = pl.Series(codes).replace_strict(names, default=None, return_dtype=pl.Categorical)
-    windows = windows.with_columns(
-        activity=activity, reason=first_reason(unknown_activity=activity.is_null())
-    )
-    channels = {}
+    windows = windows.with_columns(activity=activity, reason=first_reason(unknown_activity=activity.is_null()))
+    channels: dict[str, Floats] = {}
     for file, (sensor, axis) in zip(source.files, _CHANNELS.values(), strict=False):
         blocks = list(read_matrix(file, SIZE, options, assume))
         rows = pl.concat(rows for rows, _ in blocks)

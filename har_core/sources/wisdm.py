@@ -79,14 +79,10 @@ def find(files: Sequence[File], options: ReadOptions) -> Iterator[Source | Skipp
         if not opening:
             continue
         if opening.layout == "wisdm-v1":
-            take = content_key(
-                opening.dialect.numbers(pl.Series([row[3] for row in opening.rows[:50]])).to_list()
-            )
+            take = content_key(opening.dialect.numbers(pl.Series([row[3] for row in opening.rows[:50]])).to_list())
             yield Source(opening.layout, (file,), take, sensor="accel", device="phone")
         elif sensor := _named(file, "accel|gyro") or options.sensor or _sensor_by_values(opening):
-            yield Source(
-                opening.layout, (file,), sensor=sensor, device=_named(file, "phone|watch") or options.device
-            )
+            yield Source(opening.layout, (file,), sensor=sensor, device=_named(file, "phone|watch") or options.device)
         else:
             reason = "is WISDM 2019 text whose name does not tell the sensor; set read.sensor"
             yield Skipped(file.name, reason, unreadable=True)
@@ -102,9 +98,7 @@ def read(source: Source, options: ReadOptions, assume: Assume) -> Iterator[Recor
     for block in text.blocks(file.path, options.encoding, assume, also_ends=b";"):
         records = parse(block, opening.dialect)
         records = records.slice(records["line"].search_sorted(opening.first_line))
-        meanings = {
-            label: _meaning(label, coded, options) for label in records["label"].unique().drop_nulls()
-        }
+        meanings = {label: _meaning(label, coded, options) for label in records["label"].unique().drop_nulls()}
         if unknown := sorted(label for label, meaning in meanings.items() if not meaning):
             assume(f'labels that WISDM lacks, such as "{unknown[0][:40]}", are mistakes (read.labels)')
         activity = pl.col("label").replace_strict(meanings, default=None, return_dtype=pl.Categorical)

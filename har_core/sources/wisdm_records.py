@@ -10,8 +10,7 @@ from har_core.sources import text
 from har_core.sources.cells import Dialect, cell_at, first_reason, has_more_than
 
 _FIELDS = pl.Schema(
-    {"subject": pl.UInt32(), "label": pl.Categorical(), "time_ns": pl.Int64()}
-    | dict.fromkeys("xyz", pl.Float32())
+    {"subject": pl.UInt32(), "label": pl.Categorical(), "time_ns": pl.Int64()} | dict.fromkeys("xyz", pl.Float32())
 )
 
 
@@ -56,9 +55,7 @@ def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
         truncate_ragged_lines=True,
     )
     words = [label for label in fields["label"].unique().drop_nulls() if label.isalpha()]
-    sound = pl.all_horizontal(
-        pl.col(*_FIELDS).is_not_null(), pl.col("label").is_in(words), pl.col("surplus").is_null()
-    )
+    sound = pl.all_horizontal(pl.col(*_FIELDS).is_not_null(), pl.col("label").is_in(words), pl.col("surplus").is_null())
     flawed = np.union1d(
         fields.select((~sound).arg_true()).to_series().to_numpy(),
         np.searchsorted(ends, np.flatnonzero(codes == ord(";"))),
@@ -97,8 +94,7 @@ def parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
         reason=first_reason(
             missing_field=pl.any_horizontal(pl.lit(field.is_null()) for field in fields),
             extra_field=has_more_than(cells, 6),
-            not_a_number=pl.any_horizontal(pl.col("subject", *"xyz").is_null())
-            | ~rounded.is_finite().fill_null(False),
+            not_a_number=pl.any_horizontal(pl.col("subject", *"xyz").is_null()) | ~rounded.is_finite().fill_null(False),
             out_of_range=pl.col("time_ns").is_null(),
         )
     )

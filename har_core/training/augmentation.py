@@ -49,9 +49,7 @@ def reorient(windows: Floats, sensors: Sequence[Sensor], matrices: Floats) -> Fl
     )
 
 
-def _reshape(
-    movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng: np.random.Generator
-) -> Floats:
+def _reshape(movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng: np.random.Generator) -> Floats:
     """Change the movement about the mean, which leaves gravity where it is."""
     count, _, channels = movement.shape
 
@@ -60,7 +58,7 @@ def _reshape(
 
     if how.sharpness:
         padded = np.pad(movement, [(0, 0), (1, 1), (0, 0)], mode="edge")
-        smooth = (padded[:, :-2] + 2 * movement + padded[:, 2:]) / 4
+        smooth: Floats = np.asarray((padded[:, :-2] + 2 * movement + padded[:, 2:]) / 4)
         movement = smooth + (movement - smooth) * gains(how.sharpness)
     movement = movement * (gains(how.movement) * gains(how.stretch, channels))
     return reorient(movement, sensors, _tilts(count, how.twist_rad, rng)) if how.twist_rad else movement

@@ -30,9 +30,7 @@ class Fitted:
     """(validation rows, labels), from before any refit: what the network says about people it has not met."""
 
 
-def train(
-    windows: Windows, rows: Rows, recipe: Recipe, folder: Path, on_epoch: Callable[[Epoch], None]
-) -> None:
+def train(windows: Windows, rows: Rows, recipe: Recipe, folder: Path, on_epoch: Callable[[Epoch], None]) -> None:
     """Fit a network and store it, with the answers that its exports must reproduce."""
     fitted = fit(windows, rows, recipe, on_epoch)
     fitted.model.save(folder / NETWORK)
@@ -103,9 +101,7 @@ def _run(
     rate, steps = training.learning_rate, epochs * batches.steps_per_epoch
     if training.schedule == "cosine":
         warmup = steps // 10
-        rate = keras.optimizers.schedules.CosineDecay(
-            0.0, steps - warmup, warmup_target=rate, warmup_steps=warmup
-        )
+        rate = keras.optimizers.schedules.CosineDecay(0.0, steps - warmup, warmup_target=rate, warmup_steps=warmup)
     model.compile(
         optimizer={"adam": keras.optimizers.Adam, "sgd": keras.optimizers.SGD}[training.optimizer](rate),
         loss=keras.losses.CategoricalCrossentropy(label_smoothing=training.label_smoothing),

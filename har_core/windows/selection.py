@@ -101,9 +101,7 @@ def _unfit(stream: Stream, recipe: Recipe) -> str | None:
 
 def _incomplete(streams: Sequence[Stream], recipe: Recipe) -> str | None:
     available = [stream.sensor for stream in streams]
-    if missing := [
-        name for name in recorded_sensors(recipe.windows.wanted, available) if name not in available
-    ]:
+    if missing := [name for name in recorded_sensors(recipe.windows.wanted, available) if name not in available]:
         return f"no {missing[0]} beside them"
     first, windows = streams[0], recipe.windows
     if first.precut and (first.samples, round(first.rate_hz or 0, 3)) != (windows.size, windows.rate_hz):

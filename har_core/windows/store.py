@@ -59,9 +59,7 @@ def _table(group: list[Cut], schema: pa.Schema) -> pa.Table:
     owner = np.repeat(np.arange(len(group)), [len(cut.offset) for cut in group])
     words = [(*cut.bout, person_hash(cut.bout.dataset, cut.bout.subject), cut.grid) for cut in group]
     tensor = schema.field("window").type
-    values = np.concatenate(
-        [cut.values for cut in group], out=np.empty((len(owner), *tensor.shape), np.float32)
-    )
+    values = np.concatenate([cut.values for cut in group], out=np.empty((len(owner), *tensor.shape), np.float32))
     storage = pa.FixedSizeListArray.from_arrays(values.ravel(), type=tensor.storage_type)
     return pa.table(
         [

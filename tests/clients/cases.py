@@ -76,9 +76,7 @@ CASES = {
     "a pause": both(0, 1.7, 50) + both(80, 81.7, 50),
     "a pause of exactly the longest gap": both(0, 1.5, 50) + both(2, 3.2, 50),
     "short bouts": [event for start_s in range(0, 100, 10) for event in both(start_s, start_s + 0.8, 50)],
-    "a pause of the gyroscope": in_time(
-        bout("accel", 0, 5, 50), bout("gyro", 0, 2, 50), bout("gyro", 3, 5, 50)
-    ),
+    "a pause of the gyroscope": in_time(bout("accel", 0, 5, 50), bout("gyro", 0, 2, 50), bout("gyro", 3, 5, 50)),
     "a late gyroscope": in_time(bout("accel", 0, 3.2, 50), bout("gyro", 0.613, 3.2, 200)),
     "a gyroscope that delivers in a batch": bout("accel", 0, 2.2, 50) + bout("gyro", 0, 2.2, 50),
     "NaN, stale and repeated moments": list(_spoiled(both(0, 3.2, 50))),

@@ -10,45 +10,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from har_core.simulation import Person
 from registry import Registry
 from tests.clients import cases
 
 LITERT = Path(__file__).parents[2] / "clients" / "web" / "node_modules" / "@litertjs"
-CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-pytestmark = [
-    pytest.mark.skipif(not LITERT.is_dir(), reason="LiteRT.js is missing: run `npm install` in clients/web"),
-    pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH"),
-]
+pytestmark = pytest.mark.skipif(not LITERT.is_dir(), reason="LiteRT.js is missing: run `npm install` in clients/web")
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
-IPHONE = (
-    "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 Mobile/15E148 Safari/604.1"
-)
+IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 Mobile/15E148 Safari/604.1"
 SENSORS = ("accelerometer", "linear-acceleration", "gyroscope")
 # Headless Chromium has no voice.
 OVERHEAR = "window.spoken = []; speechSynthesis.speak = ({ text }) => spoken.push(text);"
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    flags = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-quic",
-        "--disable-sync",
-        # A name for loopback that the browser does not trust as it does localhost. No other name resolves.
-        "--host-resolver-rules=MAP phone.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-        "--no-proxy-server",
-    ]
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=CHROMIUM, args=flags) as browser,
-    ):
-        yield browser
 
 
 @pytest.fixture
@@ -178,10 +154,7 @@ def test_the_page_describes_the_release_and_follows_the_activity(server, visit):
 
     dispatch(page, simulated("jogging", 14))
     expect(page.locator("#activity")).to_have_text("jogging")
-    assert (
-        page.locator("#probabilities label", has_text="jogging").locator("meter").evaluate("m => m.value")
-        > 0.5
-    )
+    assert page.locator("#probabilities label", has_text="jogging").locator("meter").evaluate("m => m.value") > 0.5
     dispatch(page, simulated("walking", 14, rate_hz=4), start_ms=100_000, rate_hz=4)
     expect(page.locator("#problem")).to_contain_text("too slow")
     dispatch(page, np.zeros((14 * 60, 3)), start_ms=200_000)
@@ -288,14 +261,10 @@ def test_takes_are_trimmed_and_keep_their_text(server, visit, tmp_path):
     with saved(page, tmp_path).open(newline="") as file:
         header, *rows = csv.reader(file)
     assert header == ["subject", "activity", "device", "time_ns", "accel_x", "accel_y", "accel_z"]
-    assert [(*row[:2], float(row[4])) for row in rows] == [
-        ('Ann "A", Lee', "nordic walking", x) for x in range(3, 8)
-    ]
+    assert [(*row[:2], float(row[4])) for row in rows] == [('Ann "A", Lee', "nordic walking", x) for x in range(3, 8)]
 
 
-@pytest.mark.parametrize(
-    ("answer", "sentence"), [("denied", "was refused"), ("granted", "No motion readings")]
-)
+@pytest.mark.parametrize(("answer", "sentence"), [("denied", "was refused"), ("granted", "No motion readings")])
 def test_a_refusal_or_a_device_without_sensors_is_explained(server, visit, answer, sentence):
     page = visit(f"{server}/models/absent/try")
     page.evaluate("answer => void (DeviceMotionEvent.requestPermission = async () => answer)", answer)

@@ -42,9 +42,7 @@ def test_a_foreign_model_is_registered_released_and_pulled(har, folder, tmp_path
     assert "m@latest is now version 1" in har("models", "promote", "m", 1, **elsewhere).stdout
     har("models", "pull", "m", "--to", tmp_path / "out", **elsewhere)
     assert (tmp_path / "out/model.tflite").read_bytes() == b"weights"
-    assert har.json("models", "show", "m@1", **elsewhere) == json.loads(
-        (tmp_path / "out/manifest.json").read_text()
-    )
+    assert har.json("models", "show", "m@1", **elsewhere) == json.loads((tmp_path / "out/manifest.json").read_text())
     assert not har.home.exists()
 
 
@@ -82,9 +80,7 @@ def test_verify_fails_and_names_the_damage(har, registry):
 
 def test_an_exported_site_can_be_pulled_from(har, registry, tmp_path):
     assert har.json("models", "export", tmp_path / "site")["versions"] == 2
-    with ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    ) as server:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         url = f"http://127.0.0.1:{server.server_port}/site/"
         pulled = har.json("models", "pull", "m", "--url", url, "--to", tmp_path / "out")

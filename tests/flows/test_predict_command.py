@@ -114,9 +114,7 @@ def test_the_python_class_opens_a_pulled_folder_and_refuses_a_damaged_one(demo, 
     Registry(demo.home / "registry").pull("demo", to=tmp_path)
     recognizer, time_ns = Recognizer.load(tmp_path), np.arange(1500) * 10**7
     readings = zip(time_ns, STRANGER.sense("jogging", time_ns)["accel"], strict=True)
-    assert {p.activity for moment, xyz in readings for p in recognizer.add("accel", moment, *xyz)} == {
-        "jogging"
-    }
+    assert {p.activity for moment, xyz in readings for p in recognizer.add("accel", moment, *xyz)} == {"jogging"}
 
     shutil.copy(tmp_path / "model_float.tflite", tmp_path / "golden.json")
     with pytest.raises(HarError, match=r"golden\.json does not have the hash"):

@@ -3,7 +3,6 @@
 import csv
 import hashlib
 import json
-import shutil
 from collections import defaultdict
 
 import numpy as np
@@ -13,9 +12,7 @@ from har_core.runtime import LiteModel
 from har_core.simulation import write_wisdm
 
 FILES = {"model.tflite", "model_float.tflite", "model.pb", "model.keras", "golden.json", "report.html"}
-QUICK = [
-    f"--set={setting}" for setting in ("training.epochs=3", "training.refit_epochs=0", "export.variants=[]")
-]
+QUICK = [f"--set={setting}" for setting in ("training.epochs=3", "training.refit_epochs=0", "export.variants=[]")]
 
 
 def test_the_demo_releases_a_version_and_shows_only_its_own_progress(demo):
@@ -50,9 +47,8 @@ def test_a_version_has_every_file_and_tells_no_local_path(demo, tmp_path):
     assert manifest["labels"][output.argmax()] == "walking"
 
 
-def test_a_second_run_trains_nothing_and_says_so(demo, har):
-    shutil.copytree(demo.home, har.home)
-    done = har("demo")
+def test_a_second_run_trains_nothing_and_says_so(after_demo, prefect):
+    done = after_demo("demo")
     assert "demo@1 was already made from this data and recipe" in done.stdout
     assert "unseen simulated people" in done.stdout
     assert "epoch" not in done.stderr
@@ -67,9 +63,7 @@ def test_evaluate_scores_the_registered_file_and_warns_of_people_it_trained_on(d
     assert answer["accuracy"] > 0.8
     assert answer["left_out"]["another activity"] == pytest.approx(600, abs=3)
 
-    merged = demo.json(
-        "evaluate", "demo@1", strangers, "--merge=upstairs=stairs", "--merge=downstairs=stairs"
-    )
+    merged = demo.json("evaluate", "demo@1", strangers, "--merge=upstairs=stairs", "--merge=downstairs=stairs")
     assert (merged["left_out"], merged["windows"] > answer["windows"]) == ({}, True)
     known = write_wisdm(tmp_path / "known.txt", range(1, 13), 11)
     assert "trained on 10 of these 12 people" in demo("evaluate", "demo", known).stderr
@@ -93,13 +87,11 @@ def test_a_mistake_gets_one_sentence_and_leaves_nothing(arguments, message, har)
 
 
 def test_recipes_are_listed_and_printed(har):
-    assert {"wisdm", "watch", "watch-18", "hapt", "wisdm-lstm"} <= {
-        row["name"] for row in har.json("recipes")
-    }
+    assert {"wisdm", "watch", "watch-18", "hapt", "wisdm-lstm"} <= {row["name"] for row in har.json("recipes")}
     assert 'placement = "trouser pocket"' in har("recipes", "wisdm").stdout
 
 
-def test_compare_scores_a_recipe_and_a_baseline_on_the_same_folds(har, tmp_path):
+def test_compare_scores_a_recipe_and_a_baseline_on_the_same_folds(har, prefect, tmp_path):
     data = write_wisdm(tmp_path / "raw.txt", range(1, 8), 15)
     answer = har.json("compare", "demo", "svm", "--data", data, "--folds", 2, *QUICK)
     assert (answer["people"], [row["name"] for row in answer["results"]]) == (6, ["demo", "svm"])
@@ -115,7 +107,7 @@ def test_the_pocket_recordings_make_a_released_model(pocket, real_data):
     assert pocket.outcome["released"]
 
 
-def test_one_persons_csv_files_make_a_model_with_a_warning(har, real_data, tmp_path):
+def test_one_persons_csv_files_make_a_model_with_a_warning(har, prefect, real_data, tmp_path):
     rows = defaultdict(list)
     for record in (real_data / "pocket/pocket_raw.txt").read_text().replace(";", "\n").split():
         subject, activity, *numbers = record.split(",")
@@ -131,9 +123,7 @@ def test_one_persons_csv_files_make_a_model_with_a_warning(har, real_data, tmp_p
     assert (manifest["metrics"]["split"], manifest["labels"]) == ("time", ["sitting", "standing", "walking"])
 
 
-@pytest.mark.parametrize(
-    "app", ["androsensor", "edge-impulse", "physics-toolbox", "sensor-logger", "phyphox"]
-)
+@pytest.mark.parametrize("app", ["androsensor", "edge-impulse", "physics-toolbox", "sensor-logger", "phyphox"])
 def test_only_the_phyphox_export_is_enough_to_train_on(app, prepare, real_data):
     from har_core.quality import validate
     from har_core.windows.splits import choose_split

@@ -76,9 +76,7 @@ def test_a_model_that_lost_one_class_is_held_even_if_its_overall_score_is_tolera
 
 
 def test_a_model_from_swapped_labels_is_held_although_it_outscores_the_released_one(good, train, recordings):
-    text = (
-        recordings.read_text().replace("Sitting", "?").replace("Standing", "Sitting").replace("?", "Standing")
-    )
+    text = recordings.read_text().replace("Sitting", "?").replace("Standing", "Sitting").replace("?", "Standing")
     (path := recordings.with_name("swapped.txt")).write_text(text)
     reasons = train(path=path).against(good.released)
     assert "The labels may be wrong: version 1 now recognises 0% of sitting" in reasons
@@ -103,9 +101,7 @@ def test_a_random_split_is_never_released(good):
 
 def test_a_comparison_that_cannot_be_made_holds_and_says_why(good):
     manifest, content, split = good.released.manifest, good.released.content, good.candidate.split
-    saw_all = manifest["lineage"] | {
-        "split": {"by": "subject", "train": split.test, "validation": [], "test": []}
-    }
+    saw_all = manifest["lineage"] | {"split": {"by": "subject", "train": split.test, "validation": [], "test": []}}
     for released, why in [
         (Released(manifest, None), "cannot be read"),
         (Released(manifest, b"not a model"), "LiteRT cannot load"),

@@ -12,9 +12,7 @@ def check(prepare, tmp_path):
 
     def checked(change=lambda fields: [fields], *settings, duration_s=20):
         path = write_wisdm(tmp_path / "walks.txt", range(1, 5), duration_s)
-        records = [
-            text.split(",")[:6] for text in re.split(r"[;\s]+", path.read_text()) if text.count(",") >= 5
-        ]
+        records = [text.split(",")[:6] for text in re.split(r"[;\s]+", path.read_text()) if text.count(",") >= 5]
         changed = (new for fields in records if fields[5] and fields[2] != "0" for new in change(fields))
         path.write_text("".join(",".join(map(str, fields)) + ";\n" for fields in changed))
         data = prepare(path, *settings)
@@ -50,9 +48,7 @@ def test_a_failed_expectation_says_where_what_was_expected_and_what_was_seen(cha
 
 
 def test_an_activity_that_one_of_several_people_does_fails(check):
-    [sentence] = check(lambda f: [f] * (f[1] != "Sitting" or f[0] == "1"), duration_s=40).sentences(
-        "critical"
-    )
+    [sentence] = check(lambda f: [f] * (f[1] != "Sitting" or f[0] == "1"), duration_s=40).sentences("critical")
     assert "expected at least 2 people for an activity, saw 1" in sentence
 
 

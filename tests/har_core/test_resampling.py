@@ -11,9 +11,7 @@ MS = 10**6
 
 def signal(times_ms, values=None):
     values = times_ms if values is None else values
-    return Signal(
-        np.array(times_ms, np.int64) * MS, np.repeat(np.array(values, np.float32)[:, None], 3, axis=1)
-    )
+    return Signal(np.array(times_ms, np.int64) * MS, np.repeat(np.array(values, np.float32)[:, None], 3, axis=1))
 
 
 def first_axis(*signals, rate_hz=10):

@@ -5,10 +5,7 @@ from har_core.workspace import Workspace
 
 def test_a_stage_is_built_once_for_the_same_inputs(tmp_path):
     workspace, built = Workspace(tmp_path), []
-    folders = [
-        workspace.stage("x", inputs, built.append)
-        for inputs in ({"a": 1, "b": 2}, {"b": 2, "a": 1}, {"a": 2})
-    ]
+    folders = [workspace.stage("x", inputs, built.append) for inputs in ({"a": 1, "b": 2}, {"b": 2, "a": 1}, {"a": 2})]
     assert len(built) == 2
     assert folders[0] == folders[1] != folders[2]
 

@@ -4,7 +4,6 @@ import logging
 import os
 import subprocess
 import threading
-import time
 import uuid
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -112,9 +111,7 @@ def release(make_folder):
     def register(registry, *contents, name="m", **options):
         for content in contents:
             latest = registry.aliases(name).get("latest")
-            registry.register(
-                name, make_folder(content, **options), verdict=Verdict(True), compared_with=latest
-            )
+            registry.register(name, make_folder(content, **options), verdict=Verdict(True), compared_with=latest)
 
     return register
 
@@ -127,9 +124,7 @@ def serving(har_in, tmp_path_factory):
     def serve(location, *options, verify=False, **env):
         command = har_in(tmp_path_factory.mktemp("home")).command("serve", "--port", 0, "--json", *options)
         env = os.environ | {"HAR_REGISTRY": str(location)} | env
-        with subprocess.Popen(
-            command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-        ) as child:
+        with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
             try:
                 line = child.stdout.readline()
                 assert line, child.stderr.read()
@@ -152,14 +147,3 @@ def static_site():
             return stack.enter_context(_running(ThreadingHTTPServer(("127.0.0.1", 0), handler)))
 
         yield serve
-
-
-@pytest.fixture(scope="session")
-def eventually():
-    def wait(condition):
-        deadline = time.monotonic() + 30
-        while not condition():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-
-    return wait

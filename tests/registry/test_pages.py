@@ -1,7 +1,5 @@
 """The pages in Chromium, at a phone's width and behind the token."""
 
-import shutil
-
 import pytest
 
 from registry import Registry, Verdict
@@ -11,12 +9,7 @@ CARD = b"<h1>The card</h1><script>document.querySelector('h1').textContent = 'ra
 
 
 @pytest.fixture(scope="module")
-def browser_page(tmp_path_factory, serving, release, make_folder):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not chromium:
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
+def browser_page(browser, tmp_path_factory, serving, release, make_folder):
     registry = Registry(tmp_path_factory.mktemp("registry"))
     for score in (0.82, 0.95):
         manifest = {
@@ -25,22 +18,16 @@ def browser_page(tmp_path_factory, serving, release, make_folder):
             "lineage": {"data": [{"sha256": "f" * 64}], MARKUP: MARKUP},
         }
         release(registry, b"w" * 33_000, manifest=manifest, files={"report.html": CARD})
-    registry.register(
-        "m", make_folder(manifest={"metrics": {"macro_f1": 0.6}}), verdict=Verdict(False, (MARKUP,))
-    )
-    odd = make_folder(
-        manifest={"metrics": [1], "labels": 3, "lineage": [[{}], None], "description": {"a": 1}}
-    )
+    registry.register("m", make_folder(manifest={"metrics": {"macro_f1": 0.6}}), verdict=Verdict(False, (MARKUP,)))
+    odd = make_folder(manifest={"metrics": [1], "labels": 3, "lineage": [[{}], None], "description": {"a": 1}})
     for _ in range(101):
         registry.register("x" * 64, odd)
-    with serving(registry.location, HAR_TOKEN="s3cret") as client, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+    with serving(registry.location, HAR_TOKEN="s3cret") as client:
         yield browser.new_page(
             base_url=str(client.base_url),
             viewport={"width": 360, "height": 740},
             http_credentials={"username": "", "password": "s3cret"},
         )
-        browser.close()
 
 
 def test_a_person_can_walk_from_the_list_to_a_download(browser_page):
@@ -78,9 +65,7 @@ def test_a_card_runs_no_script_whether_framed_or_opened(browser_page):
     assert (browser_page.inner_text("h1"), browser_page.evaluate("origin")) == ("The card", "null")
 
 
-@pytest.mark.parametrize(
-    "path", ["/", "/models/m", "/models/m/2", f"/models/{'x' * 64}", f"/models/{'x' * 64}/1"]
-)
+@pytest.mark.parametrize("path", ["/", "/models/m", "/models/m/2", f"/models/{'x' * 64}", f"/models/{'x' * 64}/1"])
 def test_pages_fit_a_phone(browser_page, path):
     assert browser_page.goto(path).ok
     assert browser_page.evaluate("document.documentElement.scrollWidth") <= 360

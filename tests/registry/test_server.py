@@ -87,9 +87,7 @@ def test_ranges_follow_rfc_9110(client, asked, status, content_range, content):
 
 def test_a_download_resumes_only_on_the_same_file(client):
     tag = client.head(FILE).headers["etag"]
-    answers = [
-        client.get(FILE, headers={"Range": "bytes=50-", "If-Range": t}) for t in (tag, '"x"', f"W/{tag}")
-    ]
+    answers = [client.get(FILE, headers={"Range": "bytes=50-", "If-Range": t}) for t in (tag, '"x"', f"W/{tag}")]
     assert [answer.content for answer in answers] == [WEIGHTS[50:], WEIGHTS, WEIGHTS]
 
 

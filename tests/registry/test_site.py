@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from flows.children import free_port
 from registry import Registry, RegistryError, Unavailable, download
 
 
@@ -70,7 +71,7 @@ def test_a_fetched_manifest_is_checked(site, static_site, tmp_path, change, comp
     assert sorted(path.name for path in tmp_path.iterdir()) == ["r", "site"]
 
 
-def test_a_wrong_address_is_explained(tmp_path, free_port):
+def test_a_wrong_address_is_explained(tmp_path):
     with pytest.raises(Unavailable, match="cannot be fetched"):
         download(f"http://127.0.0.1:{free_port()}", "m", to=tmp_path)
     with pytest.raises(RegistryError, match="is not a URL"):

@@ -53,9 +53,7 @@ def test_a_known_fingerprint_adds_nothing_and_leaves_a_rollback_standing(registr
     release(registry, b"1")
     registry.register("m", make_folder(), verdict=Verdict(True), compared_with=1, fingerprint="a/../b")
     registry.rollback("m")
-    again = registry.register(
-        "m", make_folder(), verdict=Verdict(True), compared_with=1, fingerprint="a/../b"
-    )
+    again = registry.register("m", make_folder(), verdict=Verdict(True), compared_with=1, fingerprint="a/../b")
     assert (again.number, registry.aliases("m"), len(registry.history("m"))) == (2, {"latest": 1}, 3)
 
 
@@ -81,9 +79,7 @@ def test_a_held_version_needs_force_and_the_history_says_so(registry, make_folde
     assert registry.promote("m", 1) is None
 
 
-@given(
-    st.lists(st.tuples(st.sampled_from(["register", "promote", "rollback"]), st.integers(0, 9)), max_size=10)
-)
+@given(st.lists(st.tuples(st.sampled_from(["register", "promote", "rollback"]), st.integers(0, 9)), max_size=10))
 def test_aliases_behave_as_stacks_and_every_version_stays_findable(tmp_path_factory, make_folder, steps):
     registry, count, stacks = Registry(tmp_path_factory.mktemp("r")), 0, {"latest": [], "beta": []}
     for action, choice in steps:
@@ -194,9 +190,7 @@ def test_a_newer_format_says_to_upgrade(registry, release, raw):
         registry.get("m")
 
 
-@pytest.mark.parametrize(
-    "name", ["", "..", "a/b", "a\\b", "A", "m\n", "m@1", "é", "nul", "m.", "index.json", "x" * 65]
-)
+@pytest.mark.parametrize("name", ["", "..", "a/b", "a\\b", "A", "m\n", "m@1", "é", "nul", "m.", "index.json", "x" * 65])
 def test_unsafe_model_names_are_refused(name):
     with pytest.raises(RegistryError, match="cannot name a model"):
         check_name(name)

@@ -73,9 +73,7 @@ def test_a_writer_killed_at_any_step_leaves_all_or_nothing(registry, release, ma
     for step in itertools.count():
         name = f"m{step}"
         release(registry, b"old", name=name)
-        code = subprocess.call(
-            [sys.executable, "-c", DYING_WRITER, registry.location, folder, str(step), name]
-        )
+        code = subprocess.call([sys.executable, "-c", DYING_WRITER, registry.location, folder, str(step), name])
         if code == 0:
             break
         assert code == 9
@@ -86,9 +84,7 @@ def test_a_writer_killed_at_any_step_leaves_all_or_nothing(registry, release, ma
     assert registry.verify() == []
 
 
-@pytest.mark.parametrize(
-    "move", [lambda r: r.promote("m", 1), lambda r: r.rollback("m")], ids=["promote", "back"]
-)
+@pytest.mark.parametrize("move", [lambda r: r.promote("m", 1), lambda r: r.rollback("m")], ids=["promote", "back"])
 def test_an_alias_that_moved_meanwhile_is_left_alone(registry, release, monkeypatch, move):
     release(registry, b"1", b"2")
     put = Storage.put

@@ -19,7 +19,8 @@ DATE = (
     r"\s?(?P<half>[ap]m)?\s?(?:Z|UTC|GMT)?(?:(?P<zone_hour>[-+]\d\d):?(?P<zone_minute>\d\d)?)?"
 )
 NS_IN = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * 10**9, "days": 86_400 * 10**9}
-_MONTHS = {name: str(number) for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}  # fmt: skip
+_MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = {name: str(number) for number, name in enumerate(_MONTH_NAMES, 1)}
 _SET_RATE = "set read.rate_hz to time the rows evenly"
 
 
@@ -54,19 +55,13 @@ def clock_of(title: str, cells: pl.Series, dialect: Dialect, options: ReadOption
     time_ns = read(cells).drop_nulls()
     if len(time_ns) <= len(cells) / 2:
         example = f' such as "{cells[0][:40]}"' if len(cells) else ""
-        raise Unreadable(
-            f'"{title}" has times{example} that are no number or date; use ISO 8601, or {_SET_RATE}'
-        )
+        raise Unreadable(f'"{title}" has times{example} that are no number or date; use ISO 8601, or {_SET_RATE}')
     advancing, step_ns = time_ns.n_unique() / len(time_ns), _step(time_ns)
     moving = (time_ns.diff() != 0).mean()
     if len(time_ns) > 20 and moving < 0.4 and not 0 < step_ns < 2e8:  # type: ignore[operator]
-        raise Unreadable(
-            f'"{title}" is too coarse, as most rows share a time; export finer times, or {_SET_RATE}'
-        )
+        raise Unreadable(f'"{title}" is too coarse, as most rows share a time; export finer times, or {_SET_RATE}')
     if len(time_ns) > 20 and not 2e4 < step_ns < 6e10:
-        raise Unreadable(
-            f'"{title}" gives a rate of {1e9 / step_ns:.3g} Hz, which no sensor has; set read.time_unit'
-        )
+        raise Unreadable(f'"{title}" gives a rate of {1e9 / step_ns:.3g} Hz, which no sensor has; set read.time_unit')
     return Clock(read, advancing, assumption)
 
 

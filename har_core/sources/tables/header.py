@@ -46,15 +46,13 @@ def header_of(file: File, options: ReadOptions) -> Header:
         line, first = lines[number], min([first, *(n for n in rows if n > number and _has_number(rows[n]))])
     else:
         titles, line = _titles_by_values(data, dialect, above, options), None
-    roles = {
-        role: [at for at, name in enumerate(titles) if names.has_role(name, role)] for role in names.ROLES
-    }
+    roles = {role: [at for at, name in enumerate(titles) if names.has_role(name, role)] for role in names.ROLES}
     roles["time"] += [at for at, cell in enumerate(data[0] if data else []) if re.fullmatch(DATE, cell)]
     if not roles["time"] and not titles[0].strip():
         roles["time"] = [0]  # pandas leaves its index unnamed
-    chosen = {role: _position(column, titles) for role, column in options.columns.items()}
+    chosen: dict[str, int | None] = {role: _position(column, titles) for role, column in options.columns.items()}
     roles |= {role: [at] for role, at in chosen.items() if role in roles and at is not None}
-    if missing := [role for role, at in chosen.items() if at is None and role in roles]:
+    if missing := [role for role in options.columns if chosen[role] is None and role in roles]:
         raise Unreadable(f'has no column "{options.columns[missing[0]]}"; correct read.columns.{missing[0]}')
     triples = _chosen_triples(chosen, titles)
     taken = {triple.sensor for triple in triples}
@@ -105,8 +103,7 @@ def _named_columns(above: dict[int, list[str]], options: ReadOptions) -> tuple[i
             if any(map(names.unit_of, (f"_{unit}" for unit in units))):
                 padded = units + [""] * len(titles)
                 return number, [
-                    f"{title} ({unit})" if unit else title
-                    for title, unit in zip(titles, padded, strict=False)
+                    f"{title} ({unit})" if unit else title for title, unit in zip(titles, padded, strict=False)
                 ]
             return number, titles
     return None
@@ -119,7 +116,7 @@ def _titles_by_values(
     rows = [row for row in data if _is_data(row)]
     if not rows or len(rows) < len(data) / 2:
         raise NoRecording("holds no table of sensor readings; export the recording as CSV")
-    columns = [column for column in zip(*rows, strict=False)]
+    columns = list(zip(*rows, strict=False))
     titles = [f"column {at + 1}" for at in range(len(columns))]
     filled = [at for at, column in enumerate(columns) if any(column)]
     if any(role[-1] in "xyz" and role != "activity" for role in options.columns):
@@ -134,7 +131,7 @@ def _titles_by_values(
     if headed or len(numbers) not in (3, 6) or len(words) > 2:
         raise NoRecording(f"has no columns that are named as x, y and z; if it is a recording, {_NAME_THEM}")
     guesses = [*"xyz"] if len(numbers) == 3 else axes("accel") + axes("gyro")
-    guesses += ["subject", "activity"][2 - len(words) :] + ["time"]
+    guesses += ["subject", "activity", "time"][2 - len(words) :]
     for at, title in zip([*numbers, *words, *clocks[:1]], guesses, strict=False):
         titles[at] = title
     return titles
@@ -149,9 +146,7 @@ def _chosen_triples(chosen: dict[str, int | None], titles: Sequence[str]) -> lis
             title = titles[positions[0]]
             triples.append(Triple(title, positions, sensor, names.unit_of(title)))
         elif positions:
-            raise Unreadable(
-                f"needs three of its columns for read.columns.{', '.join(roles)}; correct those keys"
-            )
+            raise Unreadable(f"needs three of its columns for read.columns.{', '.join(roles)}; correct those keys")
     return triples
 
 

@@ -113,9 +113,7 @@ def has_role(name: str, role: str) -> bool:
     if role == "time" and re.search(r"[(\[][mnuμ]?s[)\]]", _folded(name)) and squashed(name) != "dt":
         name = f"time {name}"
     # SensorLog's "activity(txt)" and "label(N)" are the phone's own guess and an unused counter.
-    return bool(re.fullmatch(ROLES[role], squashed(name))) and (
-        role == "time" or not name.endswith(("(txt)", "(N)"))
-    )
+    return bool(re.fullmatch(ROLES[role], squashed(name))) and (role == "time" or not name.endswith(("(txt)", "(N)")))
 
 
 def squashed(name: str, keep_brackets: bool = False) -> str:

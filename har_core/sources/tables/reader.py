@@ -60,9 +60,7 @@ def _factors(rows: Rows, with_gravity: Rows, options: ReadOptions, assume: Assum
 
 def _sample(rows: Rows, sensor: str) -> tuple[units.Values, float]:
     """A sensor's first sound values, and their rate. Apps write zeros until a sensor has started."""
-    sound = rows.sample.filter(
-        pl.col("reason").is_null(), pl.all_horizontal(pl.col(axes(sensor)).is_finite())
-    )
+    sound = rows.sample.filter(pl.col("reason").is_null(), pl.all_horizontal(pl.col(axes(sensor)).is_finite()))
     started = sound.filter(pl.any_horizontal(pl.col(axes(sensor)) != 0))
     steps = np.abs(np.diff(started["time_ns"].to_numpy()))
     rate_hz = 1e9 / np.median(steps[steps > 0]) if steps.any() else 1
@@ -81,9 +79,7 @@ def _is_out_of_order(sample: Records) -> bool:
     """Newest first, or shuffled. A clock that now and then starts again is neither."""
     lanes = [name for name in ("subject", "device", "take") if name in sample.columns]
     lanes_by = [*lanes, *(pl.col(name).is_null() for name in sample.columns if name.endswith("_x"))]
-    steps = (
-        sample.drop_nulls("time_ns").select(pl.col("time_ns").diff().over(lanes_by)).to_series().drop_nulls()
-    )
+    steps = sample.drop_nulls("time_ns").select(pl.col("time_ns").diff().over(lanes_by)).to_series().drop_nulls()
     return len(steps) > 8 and (steps < 0).sum() > (steps != 0).sum() / 3
 
 
@@ -113,17 +109,12 @@ def _in_si_units(block: Records, factors: dict[str, float]) -> Records:
     values = {axis: pl.col(axis) * factor for sensor, factor in factors.items() for axis in axes(sensor)}
     reason = pl.col("reason")
     if "gravity" in factors:
-        values |= {
-            accel: values[accel] + values.pop(gravity)
-            for accel, gravity in zip(_ACCEL, _GRAVITY, strict=True)
-        }
+        values |= {accel: values[accel] + values.pop(gravity) for accel, gravity in zip(_ACCEL, _GRAVITY, strict=True)}
         lacking = pl.col("accel_x").is_not_null() & pl.col("gravity_x").is_null()
         reason = pl.coalesce(reason, first_reason(missing_field=lacking))
     block = block.with_columns(reason, **{axis: value.cast(pl.Float32) for axis, value in values.items()})
     # A row that holds only gravity has done its work, and is no record of its own.
-    holds_more = pl.any_horizontal(
-        pl.col("reason", *(axis for axis in values if axis in block.columns)).is_not_null()
-    )
+    holds_more = pl.any_horizontal(pl.col("reason", *(axis for axis in values if axis in block.columns)).is_not_null())
     return block.filter(holds_more).drop(_GRAVITY, strict=False)
 
 

@@ -59,15 +59,10 @@ class Rows:
         useful = [at for at, cells in columns.items() if 0 < cells.n_unique() <= max(len(cells) / 2, 20)]
         return max(useful, key=lambda at: columns[at].str.contains(r"\pL").any(), default=None)
 
-    def _choose_triples(
-        self, found: list[Triple], block: pl.DataFrame
-    ) -> tuple[int | None, dict[str, Triple]]:
+    def _choose_triples(self, found: list[Triple], block: pl.DataFrame) -> tuple[int | None, dict[str, Triple]]:
         kinds = None
         for at in self._header.roles["sensor"] if len(found) == 1 else ():
-            named = {
-                kind: _ANDROID_TYPES.get(kind, kind)
-                for kind in _kinds(block, at).drop_nulls().unique().sort()
-            }
+            named = {kind: _ANDROID_TYPES.get(kind, kind) for kind in _kinds(block, at).drop_nulls().unique().sort()}
             long = [
                 found[0]._replace(title=kind, sensor=sensor, rank=names.rank_of(name), only=kind)
                 for kind, name in named.items()
@@ -95,17 +90,11 @@ class Rows:
         for at in dict.fromkeys(self._header.roles["time"]):
             try:
                 title = "".join(self._header.names[at : at + 1])
-                clocks.append(
-                    (at, clock_of(title, cell_at(block["cells"], at), self._header.dialect, self._options))
-                )
+                clocks.append((at, clock_of(title, cell_at(block["cells"], at), self._header.dialect, self._options)))
             except Unreadable as error:
                 errors.append(error)
         if not clocks:
-            raise (
-                errors[0]
-                if errors
-                else Unreadable("has no time column; set read.rate_hz, or read.columns.time")
-            )
+            raise (errors[0] if errors else Unreadable("has no time column; set read.rate_hz, or read.columns.time"))
         at, clock = max(clocks, key=lambda found: round(found[1].advancing, 1))
         if clock.assumption:
             assume(clock.assumption)
@@ -121,9 +110,7 @@ class Rows:
         none = pl.repeat(False, len(block), eager=True)
         missing, garbled, empty = columns["subject"].is_null() if "subject" in columns else none, none, ~none
         for sensor, triple in self.triples.items():
-            own = (
-                ~none if self._kinds is None else (_kinds(block, self._kinds) == triple.only).fill_null(False)
-            )
+            own = ~none if self._kinds is None else (_kinds(block, self._kinds) == triple.only).fill_null(False)
             texts = [cell_at(cells, at).set(~own, None) for at in triple.positions]
             numbers = [self._header.dialect.numbers(cell).fill_nan(None) for cell in texts]
             # A row may leave out a whole sensor, as apps do that write each event on a line of its own.
@@ -166,7 +153,6 @@ def _is_nothing(cells: pl.Series, numbers: pl.Series) -> pl.Expr:
 def _label(cells: pl.Series) -> pl.Series:
     """In lower case, null for the ways of writing nothing, and 7 for the 7.0 that pandas makes of it."""
     spelled = {
-        cell: re.sub(r"^(\d+)[.,]0+$", r"\1", cell.lower().replace('""', '"'))
-        for cell in cells.drop_nulls().unique()
+        cell: re.sub(r"^(\d+)[.,]0+$", r"\1", cell.lower().replace('""', '"')) for cell in cells.drop_nulls().unique()
     }
     return cells.replace(spelled).replace(_NOTHING, None)

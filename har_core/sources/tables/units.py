@@ -48,9 +48,7 @@ def accel_factor(triple: Triple, xyz: Values, rate_hz: float, options: ReadOptio
     return FACTORS[unit]
 
 
-def gyro_factor(
-    triple: Triple, xyz: Values, accel_ms2: Values | None, options: ReadOptions, assume: Assume
-) -> float:
+def gyro_factor(triple: Triple, xyz: Values, accel_ms2: Values | None, options: ReadOptions, assume: Assume) -> float:
     stated = options.gyro_units or triple.unit
     if isinstance(stated, float):
         return FACTORS["deg/s"] / stated
@@ -65,6 +63,6 @@ def gyro_factor(
         )
     # No limb keeps up 20 rad/s, and nothing turns in rad/s much faster than it shakes in m/s².
     shaking = max(0.2, float(np.linalg.norm(accel_ms2.std(axis=0)))) if accel_ms2 is not None else math.inf
-    unit = "deg/s" if high > 20 or high > 5 * shaking and usual > 0.5 else "rad/s"
+    unit = "deg/s" if high > 20 or (high > 5 * shaking and usual > 0.5) else "rad/s"
     assume(f"rotation is in {unit} (read.gyro_units)")
     return FACTORS[unit]

@@ -1,5 +1,4 @@
 import json
-import shutil
 
 import pytest
 
@@ -36,20 +35,12 @@ def test_signal_plots_can_be_switched_off(manifest, render):
     assert "A few seconds of each activity" not in render(manifest)
 
 
-def test_the_card_fits_a_phone_works_offline_and_keeps_labels_as_text(manifest, render):
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on PATH")
-    from playwright.sync_api import sync_playwright
-
+def test_the_card_fits_a_phone_works_offline_and_keeps_labels_as_text(manifest, render, browser):
     card = render(json.loads(json.dumps(manifest).replace("walking", "<script>walking</script>")))
-    requests = []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(
-            viewport={"width": 360, "height": 740}
-        )
-        page.on("request", requests.append)
-        page.set_content(card)
-        assert "<script>walking</script>" in page.inner_text("body")
-        assert page.evaluate("[document.scripts.length, document.documentElement.scrollWidth]") == [0, 360]
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
+    page, requests = browser.new_page(viewport={"width": 360, "height": 740}), []
+    page.on("request", requests.append)
+    page.set_content(card)
+    assert "<script>walking</script>" in page.inner_text("body")
+    assert page.evaluate("[document.scripts.length, document.documentElement.scrollWidth]") == [0, 360]
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
     assert requests == []

@@ -24,9 +24,7 @@ def test_scores_match_a_count_by_hand():
 
 def one_grid(shares_for_a):
     count = len(shares_for_a)
-    windows = SimpleNamespace(
-        grid=["g"] * count, offset=np.arange(count) * 20, activity=["a"] * count, labels="ab"
-    )
+    windows = SimpleNamespace(grid=["g"] * count, offset=np.arange(count) * 20, activity=["a"] * count, labels="ab")
     return windows, np.arange(count), np.array([[share, 1 - share] for share in shares_for_a])
 
 
@@ -46,9 +44,7 @@ def test_folds_test_each_person_once_and_leave_the_recipes_test_people_out(prepa
     entries, split = [(data.recipe, data.windows)], choose_split(data.windows, data.recipe)
     folds = make_folds(entries, 3, all_people=False)
     assert sorted(person for fold in folds for person in fold.test) == sorted(split.train + split.validation)
-    assert all(
-        sorted(f.train + f.validation + f.test) == sorted(split.train + split.validation) for f in folds
-    )
+    assert all(sorted(f.train + f.validation + f.test) == sorted(split.train + split.validation) for f in folds)
     assert sum(len(fold.test) for fold in make_folds(entries, 3, all_people=True)) == 10
     with pytest.raises(HarError, match="lower --folds"):
         make_folds(entries, 11, all_people=True)

@@ -66,9 +66,7 @@ def trained_folder(folder, name, skew=0.0):
 
 def test_a_converter_that_crashes_costs_only_that_variant(tmp_path):
     """Full-integer quantization of a looped LSTM really does end in a segmentation fault."""
-    export.export(
-        trained_folder(tmp_path, "wisdm-lstm"), Export(variants=("int8", "dynamic")), tmp_path / "out"
-    )
+    export.export(trained_folder(tmp_path, "wisdm-lstm"), Export(variants=("int8", "dynamic")), tmp_path / "out")
     verdicts = {v.name: v.verdict for v in load(tmp_path / "out" / export.VARIANTS, list[export.Variant])}
     assert verdicts.pop("int8") == "failed to convert"
     assert set(verdicts) == {"float", "dynamic"}
@@ -77,9 +75,7 @@ def test_a_converter_that_crashes_costs_only_that_variant(tmp_path):
 
 
 def test_an_export_that_disagrees_with_the_network_fails_in_a_sentence(tmp_path):
-    with pytest.raises(
-        HarError, match=r"Cannot export model\.keras: its output differs from the network's by 0\.01"
-    ):
+    with pytest.raises(HarError, match=r"Cannot export model\.keras: its output differs from the network's by 0\.01"):
         export.export(trained_folder(tmp_path, "demo", skew=0.01), Export(variants=()), tmp_path / "out")
 
 

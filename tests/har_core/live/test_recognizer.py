@@ -20,9 +20,7 @@ def signal_of(events, sensor):
     for name, time_ns, *xyz in events:
         if name == sensor and all(map(math.isfinite, xyz)) and (not kept or time_ns >= kept[-1][0]):
             kept.append((time_ns, xyz))
-    return Signal(
-        np.array([row[0] for row in kept], np.int64), np.array([row[1] for row in kept], np.float32)
-    )
+    return Signal(np.array([row[0] for row in kept], np.int64), np.array([row[1] for row in kept], np.float32))
 
 
 def activities(events):
@@ -43,9 +41,7 @@ def test_live_windows_are_the_pipelines_windows(name):
         np.testing.assert_allclose(window, expected[prediction.start_ns], atol=1e-5)
 
 
-STEPS_MS = st.lists(
-    st.sampled_from([0, 1, 3, 10, 25, 25, 50, 50, 70, 200, 201, 900]), min_size=1, max_size=80
-)
+STEPS_MS = st.lists(st.sampled_from([0, 1, 3, 10, 25, 25, 50, 50, 70, 200, 201, 900]), min_size=1, max_size=80)
 
 
 @settings(max_examples=300)
@@ -57,9 +53,7 @@ STEPS_MS = st.lists(
 def test_any_interleaving_of_any_streams_gives_the_pipelines_grids(steps_ms, rate_hz, random):
     rng = np.random.default_rng(0)
     signals = [
-        Signal(
-            np.array(list(accumulate(steps))) * 10**6, rng.normal(0, 5, (len(steps), 3)).astype(np.float32)
-        )
+        Signal(np.array(list(accumulate(steps))) * 10**6, rng.normal(0, 5, (len(steps), 3)).astype(np.float32))
         for steps in steps_ms
     ]
     turns = [sensor for sensor, steps in enumerate(steps_ms) for _ in steps]

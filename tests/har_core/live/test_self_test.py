@@ -19,9 +19,7 @@ def model(window):
 GOLDEN = make_golden(CONTRACT, model)
 
 
-@pytest.mark.parametrize(
-    "sensors", [("accel",), ("gyro",), ("accel", "gyro"), ("body_accel", "gyro", "accel")]
-)
+@pytest.mark.parametrize("sensors", [("accel",), ("gyro",), ("accel", "gyro"), ("body_accel", "gyro", "accel")])
 @pytest.mark.parametrize(("size", "rate_hz"), [(128, 50), (40, 30)])
 def test_the_live_rule_passes_golden_files(sensors, size, rate_hz):
     contract = CONTRACT.model_copy(update={"input": Input.of(sensors, size, rate_hz)})

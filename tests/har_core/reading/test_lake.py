@@ -68,9 +68,7 @@ def test_no_member_lands_outside_the_workspace(save, read, tmp_path, workspace):
     path = save("set.tar", tarred(members))
     batch = read(path)
     assert (subjects(batch), len(batch.skipped)) == (["1"], 2)
-    assert [f for f in tmp_path.rglob("*") if not f.is_dir() and not f.is_relative_to(workspace.root)] == [
-        path
-    ]
+    assert [f for f in tmp_path.rglob("*") if not f.is_dir() and not f.is_relative_to(workspace.root)] == [path]
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.txt": content})])
@@ -136,9 +134,7 @@ def test_a_new_file_costs_only_its_own_reading_and_hashing(save, read, data, mon
         os.utime(path, (1, 1))
     read(data)
     touched, layout, sha256_of = [], LAYOUTS["wisdm-v1"], hashes.sha256_of
-    spy = layout._replace(
-        read=lambda source, *rest: touched.append(source.name) or layout.read(source, *rest)
-    )
+    spy = layout._replace(read=lambda source, *rest: touched.append(source.name) or layout.read(source, *rest))
     monkeypatch.setitem(LAYOUTS, "wisdm-v1", spy)
     monkeypatch.setattr(hashes, "sha256_of", lambda path: touched.append(path.name) or sha256_of(path))
     save("3.txt", wisdm(3))

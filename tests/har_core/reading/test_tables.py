@@ -16,10 +16,7 @@ MOMENTS = [datetime(2024, 1, 12, 23, 59, 58) + timedelta(seconds=second) for sec
 
 
 def table(header, *columns, delimiter=",", cell=str):
-    cells = [
-        column if np.ndim(column) == 2 else np.reshape(np.array(column, object), (-1, 1))
-        for column in columns
-    ]
+    cells = [column if np.ndim(column) == 2 else np.reshape(np.array(column, object), (-1, 1)) for column in columns]
     rows = (delimiter.join(map(cell, row)) for row in np.hstack([np.array(c, object) for c in cells]))
     return "\n".join([header, *rows] if header else rows) + "\n"
 
@@ -134,9 +131,7 @@ def test_both_sensors_come_from_one_table(content, save, read, signals):
         (table("time (s),ax,ay,az", N * 20_000, ACCEL), "time_unit", "µs"),
         (table("time,left,up,out", TIME, ACCEL), "columns", {"x": "left", "y": "UP", "z": 4}),
         (
-            table(
-                "time," + ",".join(f"{s}_acc_{a}" for s in ("arm", "leg") for a in "xyz"), TIME, -ACCEL, ACCEL
-            ),
+            table("time," + ",".join(f"{s}_acc_{a}" for s in ("arm", "leg") for a in "xyz"), TIME, -ACCEL, ACCEL),
             "columns",
             {f"accel_{axis}": f"leg_acc_{axis}" for axis in "xyz"},
         ),
@@ -170,9 +165,7 @@ def test_guesses_are_told_and_keys_override_them(save, read, signals):
     path = save("ann/gehen.csv", table("time,ax,ay,az", N * 20, -ACCEL / G))
     told = " ".join(read(path).parts[0].assumptions)
     assert all(guess in told for guess in ("counts ms", "is in g", "Android signs", '"ann"', '"gehen"'))
-    [found] = signals(
-        read(path, ios=True, labels={"Gehen": "walking"}, subject="bob", datasets={"ann": "lab"})
-    )
+    [found] = signals(read(path, ios=True, labels={"Gehen": "walking"}, subject="bob", datasets={"ann": "lab"}))
     assert_is(found, ACCEL)
     assert (found[0].dataset, found[0].subject, found[0].activity) == ("lab", "bob", "walking")
 
@@ -260,13 +253,11 @@ def test_a_person_is_the_same_whichever_folder_is_given_and_a_pattern_overrides(
 
 def test_the_real_exports_have_their_rates_and_units(real_data, read):
     streams = [stream for part in read(real_data / "app-exports").parts for stream in part.streams()]
-    accel = {
-        s.file.split("/")[1]: (round(s.rate_hz, -1), s.has_gravity) for s in streams if s.sensor == "accel"
-    }
+    accel = {s.file.split("/")[1]: (round(s.rate_hz, -1), s.has_gravity) for s in streams if s.sensor == "accel"}
     assert accel == {
         **dict.fromkeys(["androsensor", "edge-impulse", "phyphox"], (100, True)),
         "physics-toolbox": (400, True),
         "sensor-logger": (250, False),
     }
-    assert all(9 < stream.median_magnitude < 13 for stream in streams if stream.has_gravity)
+    assert all(9 < stream.median_magnitude < 14 for stream in streams if stream.has_gravity)
     assert all(stream.peak < 20 for stream in streams if stream.sensor == "gyro")

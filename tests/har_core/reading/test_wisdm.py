@@ -50,9 +50,7 @@ FORMS = {
     "title": "Lab data, March 2011\n\nuser,activity,timestamp,x,y,z;\n" + PLAIN,
     "comments": "# a; b\n" + PLAIN + "# end; really\n",
     "empty rows and columns": PLAIN.replace("\n", ",,\n,,,,,,,\n"),
-    "scientific": joined(
-        ",", lambda cell: f"{float(cell):.9E}" if len(cell) > 1 and cell[0] != "W" else cell
-    ),
+    "scientific": joined(",", lambda cell: f"{float(cell):.9E}" if len(cell) > 1 and cell[0] != "W" else cell),
 }
 
 
@@ -92,9 +90,7 @@ DEFECTS = {
 @given(st.lists(st.sampled_from(list(DEFECTS)), max_size=40), st.sampled_from([200, 10**6]))
 def test_every_record_is_kept_or_rejected_for_its_own_reason(defects, block_bytes):
     times = [2 * 10**12 + n * STEP for n in range(len(defects))]
-    body = "".join(
-        d.format(good=f"7,Walking,{t},1,9.5,3", time=t) for d, t in zip(defects, times, strict=True)
-    )
+    body = "".join(d.format(good=f"7,Walking,{t},1,9.5,3", time=t) for d, t in zip(defects, times, strict=True))
     expected = sum((Counter(DEFECTS[defect]) for defect in defects), Counter(kept=60))
     with TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         patch.setattr(text, "BLOCK_BYTES", block_bytes * 5)
@@ -118,9 +114,7 @@ def test_a_reject_keeps_its_line_and_text(save, read):
 
 def test_zero_rows_and_pauses_neither_split_a_stream_nor_lower_its_rate(save, read):
     content = records(7, "Walking", range(50)) + "7,Walking,0,0,0,0.0;\n" * 9
-    [stream] = (
-        read(save("raw.txt", content + records(7, "Walking", range(10**9, 10**9 + 50)))).parts[0].streams()
-    )
+    [stream] = read(save("raw.txt", content + records(7, "Walking", range(10**9, 10**9 + 50)))).parts[0].streams()
     assert (stream.samples, stream.rate_hz) == (100, 20)
 
 

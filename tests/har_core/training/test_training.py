@@ -31,9 +31,7 @@ def test_turning_and_tilting_move_both_sensors_together():
 
 
 def test_speed_moves_a_gaits_frequency_within_its_bound():
-    wave = np.tile(np.sin(2 * np.pi * 20 * np.arange(200) / 200)[None, :, None], (200, 1, 3)).astype(
-        np.float32
-    )
+    wave = np.tile(np.sin(2 * np.pi * 20 * np.arange(200) / 200)[None, :, None], (200, 1, 3)).astype(np.float32)
     played = augment(wave, ["accel"], Augmentation(speed=0.2), rng())
     cycles = np.abs(np.fft.rfft(played[..., 0])).argmax(axis=1)
     assert (cycles.min(), cycles.max()) == (16, 24)
@@ -46,12 +44,8 @@ def recordings(tmp_path_factory):
 
 @pytest.mark.parametrize(("balance", "share"), [("none", 0.1), ("resample", 0.5), ("cut", 0.5)])
 def test_balancing_evens_out_the_labels(balance, share, prepare, recordings):
-    data = prepare(
-        recordings, f"training.balance={balance}", "training.batch_size=600", "training.min_steps=1"
-    )
-    rows = np.concatenate(
-        [np.flatnonzero(data.windows.target == 0)[:2], np.flatnonzero(data.windows.target == 1)[:18]]
-    )
+    data = prepare(recordings, f"training.balance={balance}", "training.batch_size=600", "training.min_steps=1")
+    rows = np.concatenate([np.flatnonzero(data.windows.target == 0)[:2], np.flatnonzero(data.windows.target == 1)[:18]])
     _, targets = next(iter(Batches(data.windows, rows, data.recipe)))
     assert targets[:, 0].mean() == pytest.approx(share)
 
@@ -91,6 +85,4 @@ def test_a_window_too_short_for_a_design_is_named():
     from har_core import models
 
     with pytest.raises(HarError, match=r"raise windows\.size"):
-        models.build(
-            load_recipe("wisdm-depthwise", ["windows.size=20"]), "ab", np.ones((2, 20, 3), np.float32)
-        )
+        models.build(load_recipe("wisdm-depthwise", ["windows.size=20"]), "ab", np.ones((2, 20, 3), np.float32))

@@ -12,9 +12,7 @@ SMALL = ("windows.size=20", "windows.hop=10")
 def lines(subject, activity, start_s, duration_s, rate_hz=20):
     """x is the time in tens of seconds, so that a window shows where it was cut."""
     times_s = start_s + np.arange(duration_s * rate_hz) / rate_hz
-    return "".join(
-        f"{subject},{activity},{round(t * 1e9)},{t / 10:.4f},9.8,{subject / 10};\n" for t in times_s
-    )
+    return "".join(f"{subject},{activity},{round(t * 1e9)},{t / 10:.4f},9.8,{subject / 10};\n" for t in times_s)
 
 
 @pytest.fixture
@@ -29,20 +27,14 @@ def windows_of(prepare, tmp_path):
 def test_a_row_holds_one_time_major_tensor_with_its_subject_activity_and_start(windows_of):
     table = pq.read_table(windows_of(lines(3, "Walking", 5, 2)).windows.folder / store.FILE)
     assert table.select(["subject", "activity", "start_ns"]).to_pylist() == [
-        {"subject": "3", "activity": "walking", "start_ns": start}
-        for start in (5 * 10**9, 55 * 10**8, 6 * 10**9)
+        {"subject": "3", "activity": "walking", "start_ns": start} for start in (5 * 10**9, 55 * 10**8, 6 * 10**9)
     ]
     tensors = table["window"].combine_chunks().to_numpy_ndarray()
     np.testing.assert_allclose(tensors[1], [[0.55 + step / 200, 9.8, 0.3] for step in range(20)], atol=1e-5)
 
 
 def test_no_window_spans_two_people_two_activities_or_a_gap(windows_of):
-    text = (
-        lines(1, "Walking", 1, 1)
-        + lines(1, "Sitting", 2, 1)
-        + lines(2, "Sitting", 3, 1)
-        + lines(2, "Sitting", 6, 1)
-    )
+    text = lines(1, "Walking", 1, 1) + lines(1, "Sitting", 2, 1) + lines(2, "Sitting", 3, 1) + lines(2, "Sitting", 6, 1)
     np.testing.assert_allclose(windows_of(text).windows.values[:, 0, 0], [0.1, 0.2, 0.3, 0.6], atol=1e-5)
 
 
@@ -81,12 +73,8 @@ def test_ready_made_windows_are_taken_as_they_are(prepare, real_data):
     folder = real_data / "UCI HAR Dataset"
     windows = prepare(folder, "windows.hop=1", recipe="uci-lstm").windows
     assert windows.values.shape == (2400 + 950, 128, 9)
-    provided = np.concatenate(
-        [np.loadtxt(path) for path in folder.glob("*/Inertial Signals/total_acc_y_*.txt")]
-    )
-    np.testing.assert_allclose(
-        np.sort(windows.values[:, :, 7].sum(1)), np.sort(provided.sum(1)) * 9.80665, atol=0.01
-    )
+    provided = np.concatenate([np.loadtxt(path) for path in folder.glob("*/Inertial Signals/total_acc_y_*.txt")])
+    np.testing.assert_allclose(np.sort(windows.values[:, :, 7].sum(1)), np.sort(provided.sum(1)) * 9.80665, atol=0.01)
     assert not len(prepare(folder, "windows.size=64", recipe="uci-lstm").windows)
 
 

@@ -31,10 +31,10 @@ import org.robolectric.annotation.Config;
 import org.robolectric.annotation.Implementation;
 import org.robolectric.annotation.Implements;
 import org.robolectric.shadow.api.Shadow;
+import org.robolectric.shadows.SensorBuilder;
 import org.robolectric.shadows.SensorEventBuilder;
 import org.robolectric.shadows.ShadowJobService;
 import org.robolectric.shadows.ShadowLooper;
-import org.robolectric.shadows.SensorBuilder;
 import org.robolectric.shadows.ShadowSensorManager;
 import org.robolectric.shadows.ShadowTextToSpeech;
 import org.tensorflow.lite.Interpreter;
@@ -74,14 +74,19 @@ public class AppTest {
     JSONArray events = Fixtures.json(Fixtures.pulled("golden.json")).getJSONArray("events");
     for (int i = 0; i < events.length(); i++) {
       JSONObject event = events.getJSONObject(i);
-      float[] xyz = {(float) event.getDouble("x"), (float) event.getDouble("y"), (float) event.getDouble("z")};
+      float[] xyz = {
+        (float) event.getDouble("x"), (float) event.getDouble("y"), (float) event.getDouble("z")
+      };
       sensors.sendSensorEventToListeners(
-          SensorEventBuilder.newBuilder(accelerometer, xyz).setTimestamp(event.getLong("time_ns")).build());
+          SensorEventBuilder.newBuilder(accelerometer, xyz)
+              .setTimestamp(event.getLong("time_ns"))
+              .build());
     }
 
     assertEquals("jogging", app.screen.activity.getText().toString());
     TextView jogging = (TextView) app.screen.bars.findViewWithTag("jogging");
-    ProgressBar bar = (ProgressBar) app.screen.bars.getChildAt(app.screen.bars.indexOfChild(jogging) + 1);
+    ProgressBar bar =
+        (ProgressBar) app.screen.bars.getChildAt(app.screen.bars.indexOfChild(jogging) + 1);
     assertTrue(bar.getProgress() > 50);
     assertEquals("jogging " + bar.getProgress() + "%", jogging.getText().toString());
     ShadowTextToSpeech speech = Shadow.extract(ShadowTextToSpeech.getLastTextToSpeechInstance());
@@ -149,7 +154,11 @@ public class AppTest {
     @Implementation
     protected Tensor getOutputTensor(int index) throws Exception {
       int labels = Fixtures.json(Fixtures.pulled("manifest.json")).getJSONArray("labels").length();
-      return (Tensor) Proxy.newProxyInstance(Tensor.class.getClassLoader(), new Class<?>[] {Tensor.class}, (self, method, args) -> labels);
+      return (Tensor)
+          Proxy.newProxyInstance(
+              Tensor.class.getClassLoader(),
+              new Class<?>[] {Tensor.class},
+              (self, method, args) -> labels);
     }
 
     @Implementation

@@ -78,7 +78,9 @@ final class FaultyServer {
     exchange.getResponseHeaders().set("Connection", "close");
     exchange.sendResponseHeaders(status, unchanged ? -1 : body.length - from);
     if (!unchanged) {
-      exchange.getResponseBody().write(body, from, (body.length - from) / (model && cutShort ? 2 : 1));
+      exchange
+          .getResponseBody()
+          .write(body, from, (body.length - from) / (model && cutShort ? 2 : 1));
       exchange.getResponseBody().flush();
     }
     exchange.close();

@@ -21,7 +21,8 @@ public final class Fixtures {
 
   public static String get(String name) {
     String value = System.getProperty("har." + name);
-    assumeTrue("needs a model and a server: run pytest tests/clients/test_android.py", value != null);
+    assumeTrue(
+        "needs a model and a server: run pytest tests/clients/test_android.py", value != null);
     return value;
   }
 

@@ -42,7 +42,8 @@ public class ManifestTest {
     };
     for (String[] change : changes) {
       String text = TEXT.replace(change[0], change[1]);
-      String message = assertThrows(RefusedException.class, () -> Manifest.parse(text)).getMessage();
+      String message =
+          assertThrows(RefusedException.class, () -> Manifest.parse(text)).getMessage();
       assertTrue(message, message.contains(change[2]));
     }
   }

@@ -35,7 +35,9 @@ public class RealServerTest {
     assertEquals(2, updater.current(null).manifest.version);
     assertFalse(updater.update(latest("moving"), token));
 
-    String[] rollback = {Fixtures.get("command"), "models", "rollback", "moving", "--home", Fixtures.get("home")};
+    String[] rollback = {
+      Fixtures.get("command"), "models", "rollback", "moving", "--home", Fixtures.get("home")
+    };
     assertEquals(0, new ProcessBuilder(rollback).start().waitFor());
     while (!updater.update(latest("moving"), token)) {
       Thread.sleep(200); // the server looks at its registry only so often

@@ -36,7 +36,9 @@ public class RecognizerTest {
 
       assertEquals(name, expected.getJSONArray("windows").length(), windows.size());
       for (int n = 0; n < windows.size(); n++) {
-        assertTrue(name, SelfTest.close(windows.get(n), expected.getJSONArray("windows").getJSONArray(n), 1e-5));
+        assertTrue(
+            name,
+            SelfTest.close(windows.get(n), expected.getJSONArray("windows").getJSONArray(n), 1e-5));
       }
       assertEquals(name, expected.getJSONArray("predictions").length(), predictions.size());
       for (int n = 0; n < predictions.size(); n++) {
@@ -66,7 +68,8 @@ public class RecognizerTest {
     Model scripted =
         window -> {
           for (int label = 0; label < reused.length; label++) {
-            reused[label] = (float) outputs.optJSONArray(windows.size() % outputs.length()).optDouble(label);
+            reused[label] =
+                (float) outputs.optJSONArray(windows.size() % outputs.length()).optDouble(label);
           }
           windows.add(window);
           return reused;
@@ -79,7 +82,8 @@ public class RecognizerTest {
     return predictions;
   }
 
-  private static void assertSame(String name, JSONObject expected, Prediction made) throws Exception {
+  private static void assertSame(String name, JSONObject expected, Prediction made)
+      throws Exception {
     assertEquals(name, expected.getLong("start_ns"), made.startNs);
     assertEquals(name, expected.getLong("end_ns"), made.endNs);
     assertEquals(name, expected.getString("activity"), made.activity);

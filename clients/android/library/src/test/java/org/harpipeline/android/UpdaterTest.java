@@ -20,7 +20,8 @@ import org.junit.Test;
 import org.junit.rules.TemporaryFolder;
 
 public class UpdaterTest {
-  private static final Release.Folder BUNDLED = name -> new ByteArrayInputStream(Fixtures.pulled(name));
+  private static final Release.Folder BUNDLED =
+      name -> new ByteArrayInputStream(Fixtures.pulled(name));
 
   @Rule public final TemporaryFolder scratch = new TemporaryFolder();
   private FaultyServer server;
@@ -185,7 +186,8 @@ public class UpdaterTest {
     server.answers.clear();
   }
 
-  private void assertKeepsVersion7(Class<? extends IOException> kind, String cause) throws Exception {
+  private void assertKeepsVersion7(Class<? extends IOException> kind, String cause)
+      throws Exception {
     IOException fault = assertThrows(kind, this::update);
     assertEquals(kind, fault.getClass());
     assertTrue(fault.getMessage(), fault.getMessage().contains(cause));
