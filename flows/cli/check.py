@@ -19,7 +19,7 @@ LISTED = 12
 
 
 def check(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or archives.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files, folders or archives.")],
     plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the counts and signals.")] = None,
     recipe: Annotated[str | None, typer.Option(help="Read as this recipe's [read] table says.")] = None,
     settings: Settings = None,

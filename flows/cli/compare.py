@@ -12,7 +12,7 @@ from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, out,
 def compare(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="RECIPE...", help="Recipes; add random-forest or svm to run that baseline alone."),
+        typer.Argument(metavar="RECIPE", help="Recipes; add random-forest or svm to run that baseline alone."),
     ],
     data: Data = None,
     folds: Annotated[int, typer.Option(min=2, metavar="K", help="Folds by subject.")] = 5,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def evaluate(
     reference: Annotated[str, typer.Argument(metavar="MODEL[@REF]")],
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Labelled recordings.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Labelled recordings.")],
     merge: Annotated[
         list[str] | None,
         typer.Option(metavar="LABEL=AS", help="Count a label as another, such as upstairs=stairs."),

@@ -8,7 +8,7 @@ from flows.cli.terminal import DEFAULT_HOME, Home, Json, out, print_json
 
 
 def recipes(
-    name: Annotated[str | None, typer.Argument(help="Print this recipe, to copy and change.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this recipe, to copy and change.")] = None,
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
 ) -> None:

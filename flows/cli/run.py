@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def run(
-    recipe: Annotated[str, typer.Argument(help="A built-in recipe's name, or a TOML file.")],
+    recipe: Annotated[str, typer.Argument(metavar="RECIPE", help="A built-in recipe's name, or a TOML file.")],
     data: Data = None,
     name: Annotated[str | None, typer.Option(metavar="MODEL", help="Default: the recipe's name.")] = None,
     settings: Settings = None,
@@ -38,7 +38,7 @@ def demo(settings: Settings = None, home: Home = DEFAULT_HOME, as_json: Json = F
 
 
 def ingest(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, folders or archives.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH", help="Files, folders or archives.")],
     recipe: Annotated[str | None, typer.Option(help="Read as this recipe does.")] = None,
     settings: Settings = None,
     home: Home = DEFAULT_HOME,

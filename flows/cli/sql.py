@@ -20,7 +20,7 @@ VIEWS = "samples, streams, rejects, windows and versions"
 
 
 def sql(
-    query: Annotated[str, typer.Argument(help=f"DuckDB SQL over the views {VIEWS}.")],
+    query: Annotated[str, typer.Argument(metavar="QUERY", help=f"DuckDB SQL over the views {VIEWS}.")],
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
 ) -> None:
@@ -76,7 +76,7 @@ def _versions(home: Path | None) -> "pl.DataFrame":
             ]
     words = pl.List(pl.String)
     schema = {
-        "model": pl.String, "version": pl.Int64, "aliases": words, "created_at": pl.Datetime,
+        "model": pl.String, "version": pl.Int64, "aliases": words, "created_at": pl.Datetime("us"),
         "released": pl.Boolean, "reasons": words, "split": pl.String, "accuracy": pl.Float64,
         "macro_f1": pl.Float64, "manifest": pl.String,
     }  # fmt: skip

@@ -1,7 +1,9 @@
 """Networks. A design is a module with `features(inputs, network)`, named in `recipes.schema.Design`."""
 
 import importlib
+import random
 from collections.abc import Sequence
+from typing import Any
 
 import keras
 
@@ -23,4 +25,14 @@ def build(recipe: Recipe, labels: Sequence[str], examples: Floats) -> keras.Mode
             "raise windows.size or choose another model.name."
         ) from error
     outputs = keras.layers.Dense(len(labels), activation="softmax", name="probabilities")(features)
-    return keras.Model(inputs, outputs)
+    config = keras.Model(inputs, outputs).get_config()
+    return keras.Model.from_config(_seeded(config, random.Random(recipe.training.seed)))
+
+
+def _seeded(config: Any, seeds: random.Random) -> Any:
+    """Keras draws a missing seed from the process-wide generator, which threads of Prefect and Dask also use."""
+    if isinstance(config, dict):
+        return {
+            key: seeds.randrange(1, 10**9) if key == "seed" else _seeded(value, seeds) for key, value in config.items()
+        }
+    return [_seeded(item, seeds) for item in config] if isinstance(config, list) else config

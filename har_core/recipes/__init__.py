@@ -57,12 +57,12 @@ def load_recipe(name: str | None, settings: Sequence[str] = ()) -> Recipe:
         raise HarError(f"{place}: {_explain(error.errors()[0])}.") from None
 
 
-def keys(section: type[BaseModel] = Recipe, prefix: str = "") -> Iterator[str]:
+def key_names(section: type[BaseModel] = Recipe, prefix: str = "") -> Iterator[str]:
     """The dotted name of every table and key."""
     for name, field in section.model_fields.items():
         yield prefix + name
         if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
-            yield from keys(field.annotation, f"{prefix}{name}.")
+            yield from key_names(field.annotation, f"{prefix}{name}.")
 
 
 def _apply(setting: str, table: dict[str, Any]) -> None:
@@ -85,7 +85,7 @@ def _apply(setting: str, table: dict[str, Any]) -> None:
 def _explain(error: ErrorDetails) -> str:
     key = ".".join(str(part) for part in error["loc"])
     if error["type"] == "extra_forbidden":
-        known = list(keys())
+        known = list(key_names())
         same_leaf = [other for other in known if other.split(".")[-1] == key.split(".")[-1].lower()]
         hint = _suggestion(key, same_leaf or known, cutoff=0)
         return f'unknown key "{key}"{hint}; docs/recipes.md lists every key'

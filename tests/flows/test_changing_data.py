@@ -30,8 +30,8 @@ def test_cleaning_keeps_what_a_run_needs_and_never_touches_the_registry(after_de
     har = after_demo
     registry = {path: path.stat().st_mtime_ns for path in (har.home / "registry").rglob("*")}
     assert har.json("clean")["removed"] == {}
-    assert har.json("sql", "select count(*) > 0 as some, min(model) as model from windows") == [
-        {"some": True, "model": "demo"}
+    assert har.json("sql", "select count(*) > 0 as any_row, min(model) as model from windows") == [
+        {"any_row": True, "model": "demo"}
     ]
     shutil.rmtree(har.home / "paths")
     assert set(har.json("clean")["removed"]) >= {"samples", "windows", "network", "version"}
@@ -46,7 +46,7 @@ def test_unfit_data_fails_the_run_once_with_its_reason(after_demo, prefect, webh
     data.write_text(data.read_text() + "4,Walking,17,1,;\n" * 20_000)
     done = after_demo("run", "demo", "--data", data, code=1)
     assert "Version 1 is released and learned from 1 file(s) now changed or gone" in done.stderr
-    reason = "damaged.txt: expected at most 30.0% of the records to be rejected, saw 58"
+    reason = "damaged.txt: expected at most 30.0% of the records to be rejected, saw 57.7%"
     assert reason in done.stderr.splitlines()[-1]
     assert "Trying again" not in done.stderr
     [message] = webhook.messages

@@ -24,9 +24,9 @@ from flows.cli.main import main
 fault, place = sys.argv.pop(1), sys.argv.pop(1)
 
 def strike(event, arguments):
-    if fault == "kill" and event in ("os.rename", "os.link") and place in str(arguments[1]):
-        os.kill(os.getpid(), signal.SIGKILL)  # all is written, and nothing has its name yet
-    if fault == "full" and event in ("os.mkdir", "open") and place in str(arguments[0]) and "unfinished" in str(arguments[0]):
+    if fault == "kill" and event == "open" and place in str(arguments[0]) and arguments[2] & os.O_RDWR:
+        os.kill(os.getpid(), signal.SIGKILL)  # a draft is being synced, and has yet to get its name
+    if fault == "full" and event == "os.mkdir" and f"{place}/.unfinished" in str(arguments[0]):
         resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))  # from here on, real writes really fail
 
 sys.dont_write_bytecode = True
@@ -60,7 +60,7 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
         assert "no room left" in done.stderr.splitlines()[-1], done.stderr
         assert run_with("kill", f"stages/{stage}").returncode == -signal.SIGKILL
         assert {path.parent.name for path in finished_stages(har).keys() - earlier} == set(STAGES[:number])
-    assert run_with("kill", "registry/models/demo/log").returncode == -signal.SIGKILL
+    assert run_with("kill", "registry/drafts").returncode == -signal.SIGKILL
 
     webhook.status = 500
     done = har(*arguments, "--json")
@@ -85,7 +85,11 @@ def test_a_run_waits_for_another_of_its_model(after_demo, prefect):
 
 
 def test_ctrl_c_leaves_no_process_and_no_traceback(har):
-    with subprocess.Popen(har.command("demo"), stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
+    def as_in_a_terminal():
+        os.setsid()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell has its background jobs ignore it
+
+    with subprocess.Popen(har.command("demo"), stderr=subprocess.PIPE, text=True, preexec_fn=as_in_a_terminal) as run:
         assert any(line.startswith("windows") for line in run.stderr)
         children = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT)

@@ -62,6 +62,16 @@ def test_training_is_repeatable_and_blind_to_the_test_side(prepare, recordings):
         np.testing.assert_array_equal(a, b)
 
 
+def test_the_first_weights_depend_on_the_recipes_seed_alone():
+    from har_core import models
+
+    def weights(seed):
+        recipe = load_recipe("uci-residual-lstm", [f"training.seed={seed}", "windows.size=8"])
+        return np.concatenate([w.ravel() for w in models.build(recipe, "ab", np.ones((2, 8, 9))).get_weights()])
+
+    assert weights(1).tolist() == weights(1).tolist() != weights(2).tolist()
+
+
 def test_training_stops_once_the_validation_loss_no_longer_falls(prepare, recordings):
     from har_core.training import network
 
