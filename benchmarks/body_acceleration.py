@@ -3,7 +3,8 @@
     python benchmarks/body_acceleration.py DATA
 
 The two sets hold the same recordings. A window of UCI HAR is matched to the stretch of that person's HAPT
-streams whose total acceleration is nearest, and counts if the two differ by under 0.02 g (RMS).
+streams whose total acceleration is nearest, and counts if the two differ by under 0.1 g (RMS). They are
+never equal, since UCI HAR was also denoised.
 """
 
 import sys
@@ -31,17 +32,18 @@ with tempfile.TemporaryDirectory() as scratch:
 
 totals = {key: np.concatenate(streams).astype(float) for key, streams in raw.items()}
 derived = {key: np.concatenate([without_gravity(xyz, 50) for xyz in streams]) for key, streams in raw.items()}
-ours, theirs = [], []
+ours, theirs, floors = [], [], []
 for (subject, activity, _), window in provided.items():
     total, wanted = totals[subject, activity], window["accel"].astype(float)
     energy = np.convolve((total**2).sum(axis=1), np.ones(128), "valid")
     squares = energy - 2 * fftconvolve(total, wanted[::-1], "valid", axes=0).sum(axis=1) + (wanted**2).sum()
-    if squares[first := squares.argmin()] / wanted.size < (0.02 * GRAVITY_MS2) ** 2:
+    if squares[first := squares.argmin()] / wanted.size < (0.1 * GRAVITY_MS2) ** 2:
         ours.append(derived[subject, activity][first : first + 128])
         theirs.append(window["body_accel"])
+        floors.append(np.sqrt(squares[first] / wanted.size))
 
 errors = np.sqrt(np.mean(np.square(np.subtract(ours, theirs)), axis=(1, 2)))
 print(f"{len(ours):,} of {len(provided):,} windows matched")
 print(f"correlation {np.corrcoef(np.ravel(ours), np.ravel(theirs))[0, 1]:.4f}")
 print(f"RMS difference in m/s²: median {np.median(errors):.3f}, 95th percentile {np.quantile(errors, 0.95):.3f}")
-print(f"RMS of UCI HAR's own: {np.sqrt(np.mean(np.square(theirs))):.2f}")
+print(f"the same for total acceleration: {np.median(floors):.3f}, {np.quantile(floors, 0.95):.3f}")

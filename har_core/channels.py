@@ -29,9 +29,12 @@ def grids(
 
 
 def without_gravity(accel: Floats, rate_hz: float) -> Floats:
-    """(n, 3) acceleration less its 0.3 Hz third-order Butterworth low-pass, run forwards and backwards."""
-    from scipy.signal import butter, sosfiltfilt
+    """(n, 3) acceleration less its 0.3 Hz third-order Butterworth low-pass.
 
+    The filter runs forwards only, which agrees best with UCI HAR. It starts settled on the first seconds' mean.
+    """
+    from scipy.signal import butter, sosfilt
+
+    movement = accel - accel[: round(rate_hz / GRAVITY_CUTOFF_HZ)].mean(axis=0)
     low_pass = butter(3, GRAVITY_CUTOFF_HZ, fs=rate_hz, output="sos")
-    padding = min(len(accel) - 1, int(3 * rate_hz / GRAVITY_CUTOFF_HZ))
-    return np.asarray(accel - sosfiltfilt(low_pass, accel, axis=0, padtype="even", padlen=padding), np.float32)
+    return np.asarray(movement - sosfilt(low_pass, movement, axis=0), np.float32)

@@ -115,8 +115,11 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def pocket(tmp_path_factory, real_data):
-    """A workspace with `wisdm` trained on the real pocket recordings."""
-    return _trained_once(tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt")
+    """A workspace with `wisdm` trained briefly on the real pocket recordings."""
+    briefly = "--set=training.epochs=3", "--set=training.refit_epochs=0"
+    return _trained_once(
+        tmp_path_factory, "pocket", "run", "wisdm", "--data", real_data / "pocket" / "pocket_raw.txt", *briefly
+    )
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Finding, reading and overriding recipes."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -35,8 +36,12 @@ def recipe_text(name: str) -> str:
     else:
         try:
             text = raw.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = raw.decode("cp1252", errors="replace")  # a recipe is too short to guess a code page from
+        except UnicodeDecodeError as error:
+            # A recipe is too short to guess a code page from. Only the Western one has accents that stand alone.
+            if re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", raw):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise HarError(f"Recipe {name}, line {line}, is in an unknown encoding; save it as UTF-8.") from None
+            text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

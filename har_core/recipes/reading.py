@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, field_validator
 
+from har_core.labels import folded
 from har_core.recipes.section import Section
 
 _SPELLINGS = {"m/s2": "m/s^2", "m/s²": "m/s^2", "°/s": "deg/s", "dps": "deg/s", "µs": "us", "μs": "us"}
@@ -17,7 +18,7 @@ def _respelled(value: object) -> object:
 
 _ANY_SPELLING = BeforeValidator(_respelled)
 
-Name = Annotated[str, Field(min_length=1), AfterValidator(lambda name: name.strip().lower())]
+Name = Annotated[str, Field(min_length=1), AfterValidator(folded)]
 Role = Literal[
     "time", "subject", "activity", "device", "sensor", "x", "y", "z",
     "accel_x", "accel_y", "accel_z", "gyro_x", "gyro_y", "gyro_z", "gravity_x", "gravity_y", "gravity_z",

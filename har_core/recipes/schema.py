@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from har_core.labels import folded
 from har_core.recipes.reading import ReadOptions
 from har_core.recipes.section import Section
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from har_core.samples import Sensor
 
 Share = Annotated[float, Field(ge=0, le=1)]
-Label = Annotated[str, AfterValidator(lambda label: label.strip().lower())]
+Label = Annotated[str, AfterValidator(folded)]
 Design = Literal["cnn", "cnn2d", "conv-lstm", "depthwise", "lstm", "residual-lstm"]
 """Each is the module of that name in `har_core.models`."""
 ChannelGroup = Literal["accel", "gyro", "body_accel", "body_acc", "total_acc"]

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from har_core.labels import folded
+
 _SYNONYMS = {
     "walking": ["walk"],
     "jogging": ["jog"],
@@ -26,7 +28,7 @@ VOCABULARY = {word: activity for activity, words in _SYNONYMS.items() for word i
 
 def activity_of(label: str, renamed: Mapping[str, str]) -> str:
     """The activity that a recorded label means. A label that is not in the vocabulary stays, in lower case."""
-    label = label.strip().lower()
+    label = folded(label)
     activity = VOCABULARY.get(re.sub(r"[\s-]+", "_", label), label)
     return renamed.get(label) or renamed.get(activity, activity)
 

@@ -27,6 +27,8 @@ class Dialect:
             return [cell for cell in cells if NUMBER.fullmatch(cell.rstrip(",;"))]
 
         found = {delimiter: numbers(delimiter) for delimiter in _DELIMITERS}
+        if not any(found.values()):  # a header alone
+            return cls(max(_DELIMITERS[:-1], key="".join(lines).count))
         # Cutting "1,5;2,5" at commas also gives numbers, so a rarer delimiter wins if it works at all.
         enough = min(
             2.5 * sum(bool(re.search(r"\d.*\d.*\d", line)) for line in lines[-20:]),

@@ -149,11 +149,8 @@ def _unicode_form(start: bytes) -> str | None:
     even, odd = start[0:512:2].count(0), start[1:512:2].count(0)
     if abs(even - odd) > len(start[:512]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    letters = re.sub(r"[\x00-\x7f]+", "", codecs.getincrementaldecoder("utf-8")("replace").decode(start))
+    return "utf-8" if letters.count("\ufffd") <= len(letters) / 10 else None  # a stray byte makes no code page
 
 
 def _guess_code_page(start: bytes) -> str:

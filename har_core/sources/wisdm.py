@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from har_core.labels import folded
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import text
 from har_core.sources.activities import VOCABULARY, activity_of
@@ -117,7 +118,7 @@ def read(source: Source, options: ReadOptions, assume: Assume) -> Iterator[Recor
 
 
 def _meaning(label: str, coded: bool, options: ReadOptions) -> str | None:
-    label = label.lower()
+    label = folded(label)
     if label in options.labels:
         return options.labels[label]
     known = ACTIVITY_CODES.get(label) if coded else VOCABULARY.get(activity_of(label, {}))

@@ -46,6 +46,8 @@ def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
     codes = np.frombuffer(table, np.uint8, offset=len(header))
     ends = np.flatnonzero(codes == ord("\n"))
     last = ends - 1 - (codes[ends - 1] == ord("\r"))
+    commas = codes == ord(",")
+    empty_fields = np.flatnonzero(commas[1:] & commas[:-1])  # an empty `surplus` could hide more after it
     codes[last[codes[last] == ord(";")]] = ord(",")
     fields = pl.read_csv(
         bytes(table),
@@ -58,7 +60,7 @@ def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
     sound = pl.all_horizontal(pl.col(*_FIELDS).is_not_null(), pl.col("label").is_in(words), pl.col("surplus").is_null())
     flawed = np.union1d(
         fields.select((~sound).arg_true()).to_series().to_numpy(),
-        np.searchsorted(ends, np.flatnonzero(codes == ord(";"))),
+        np.searchsorted(ends, np.append(np.flatnonzero(codes == ord(";")), empty_fields)),
     )
     # Only a reject's text is ever looked at, so it stays where it is, line end and all.
     buffers = [None, pa.py_buffer(np.append(0, ends + 1)), pa.py_buffer(block.data)]
@@ -70,8 +72,10 @@ def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
 def parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
     """Any number of records a line, each with its `reason`."""
     mark, record = re.escape(dialect.delimiter), pl.col("text")
-    # A record that was cut short has no semicolon, so the start of the next one also ends it.
-    parted = record.str.replace_all(rf"([,;\s])(\d+{mark}[A-Za-z]+{mark}\d)", "$1\n$2")
+    # A record that was cut short has no semicolon, so the start of the next one also ends it. A number and a word
+    # start one only before a timestamp or four more fields; otherwise the word is a damaged value.
+    start = rf"\d+{mark}(?:[A-Za-z]*{mark}\d{{9}}|[A-Za-z]+(?:{mark}[^{mark};]*){{3}}{mark}[^{mark};\s])"
+    parted = record.str.replace_all(rf"([,;\s])({start})", "$1\n$2")
     if dialect.delimiter != ";":
         parted = parted.str.replace_all(';("?)', ";$1\n")
     records = (

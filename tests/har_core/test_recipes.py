@@ -58,3 +58,9 @@ def test_a_file_that_is_no_recipe_is_refused(content, message, tmp_path):
     (tmp_path / "bad.toml").write_bytes(content)
     with pytest.raises(HarError, match=message):
         load_recipe(str(tmp_path / "bad.toml"))
+
+
+def test_a_recipe_in_another_scripts_code_page_is_refused_rather_than_misread(tmp_path):
+    (tmp_path / "mine.toml").write_bytes('[data]\nlabels = ["ходьба"]\n'.encode("cp1251"))
+    with pytest.raises(HarError, match="line 2, is in an unknown encoding; save it as UTF-8"):
+        load_recipe(str(tmp_path / "mine.toml"))

@@ -20,10 +20,11 @@
       <artifactId>har-android</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- A recent Android, as Robolectric needs. `mvn verify` checks every call against API 24. -->
     <dependency>
       <groupId>org.robolectric</groupId>
       <artifactId>android-all</artifactId>
-      <version>7.0.0_r1-robolectric-r1</version>
+      <version>15-robolectric-13954326</version>
       <scope>provided</scope>
     </dependency>
     <dependency>

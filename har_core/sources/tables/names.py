@@ -1,10 +1,11 @@
 """What the names of columns and files say about sensors and units. Letter case never matters."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+
+from har_core.labels import folded
 
 
 def _word(pattern: str) -> str:
@@ -68,7 +69,7 @@ def triples(names: Sequence[str]) -> list[Triple]:
     found: dict[tuple[str, str, str | None], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for position, name in enumerate(names):
         unit = unit_of(name)
-        bare = squashed(re.sub(_UNITS[unit], "", _folded(name)) if unit else name, keep_brackets=True)
+        bare = squashed(re.sub(_UNITS[unit], "", folded(name)) if unit else name, keep_brackets=True)
         for letter in re.finditer("[xyz]", bare):
             found[bare[: letter.start()], bare[letter.end() :], unit][letter[0]].append(position)
     return [
@@ -102,15 +103,15 @@ def rank_of(name: str) -> int:
 
 
 def unit_of(name: str) -> str | None:
-    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, _folded(name))), None)
+    return next((unit for unit, pattern in _UNITS.items() if re.search(pattern, folded(name))), None)
 
 
 def time_unit_of(name: str) -> str | None:
-    return next((unit for unit, pattern in _TIME_UNITS.items() if re.search(pattern, _folded(name))), None)
+    return next((unit for unit, pattern in _TIME_UNITS.items() if re.search(pattern, folded(name))), None)
 
 
 def has_role(name: str, role: str) -> bool:
-    if role == "time" and re.search(r"[(\[][mnuμ]?s[)\]]", _folded(name)) and squashed(name) != "dt":
+    if role == "time" and re.search(r"[(\[][mnuμ]?s[)\]]", folded(name)) and squashed(name) != "dt":
         name = f"time {name}"
     # SensorLog's "activity(txt)" and "label(N)" are the phone's own guess and an unused counter.
     return bool(re.fullmatch(ROLES[role], squashed(name))) and (role == "time" or not name.endswith(("(txt)", "(N)")))
@@ -118,9 +119,5 @@ def has_role(name: str, role: str) -> bool:
 
 def squashed(name: str, keep_brackets: bool = False) -> str:
     """Only the letters and digits."""
-    name = _folded(name) if keep_brackets else re.sub(r"[(\[].*?[)\]]", "", _folded(name))
+    name = folded(name) if keep_brackets else re.sub(r"[(\[].*?[)\]]", "", folded(name))
     return re.sub(r"[\W_]", "", name.replace("é", "e"))
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).lower().strip()

@@ -1,6 +1,7 @@
 """What a file's path says about who did what: `ann/walking/Accelerometer.csv`, `ann/walking.csv`."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ def place_of(file: File, options: ReadOptions, labelled: bool) -> Place:
     The activity is the innermost name that holds a known one, or else that means anything at all. The
     person is the nearest name above it. In doubt, recordings are one person's: that never flatters a score.
     """
-    parts = [re.sub(_EXTENSIONS, "", part) for part in file.place.parts[1:]]
+    parts = [re.sub(_EXTENSIONS, "", unicodedata.normalize("NFKC", part)) for part in file.place.parts[1:]]
     if options.path_pattern and (named := _by_pattern(parts, options.path_pattern)):
         return Place(named.get("subject", NOBODY), named.get("activity"), named.get("device"))
     given = len(parts) - file.depth

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
+from har_core.labels import folded
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import text
 from har_core.sources.cells import cell_at, first_reason, has_more_than
@@ -153,6 +154,6 @@ def _is_nothing(cells: pl.Series, numbers: pl.Series) -> pl.Expr:
 def _label(cells: pl.Series) -> pl.Series:
     """In lower case, null for the ways of writing nothing, and 7 for the 7.0 that pandas makes of it."""
     spelled = {
-        cell: re.sub(r"^(\d+)[.,]0+$", r"\1", cell.lower().replace('""', '"')) for cell in cells.drop_nulls().unique()
+        cell: re.sub(r"^(\d+)[.,]0+$", r"\1", folded(cell).replace('""', '"')) for cell in cells.drop_nulls().unique()
     }
     return cells.replace(spelled).replace(_NOTHING, None)

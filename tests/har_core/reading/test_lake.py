@@ -92,7 +92,7 @@ BAD = {
     "photo.jpg": (bytes(range(256)) * 4, "is a binary file", False),
     "README.md": (b"Thirty people walked.\n", "holds no table", False),
     "notes.docx": (zipped({"[Content_Types].xml": b""}), "is a document", False),
-    "header.csv": (b"time,ax,ay,az\n", "no table of sensor readings", True),
+    "header.csv": (b"time,ax,ay,az\n", "no record", True),
     "zeros.txt": (b"1,Walking,0,0,0,0.0;\n", "no usable record.*zero_sample", True),
     "cut.zip": (zipped({"raw.txt": wisdm(2)})[:-30], "damaged or cut short", True),
     "cut.gz": (gzip.compress(wisdm(2))[:-30], "damaged or cut short", True),

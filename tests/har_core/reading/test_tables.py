@@ -261,3 +261,11 @@ def test_the_real_exports_have_their_rates_and_units(real_data, read):
     }
     assert all(9 < stream.median_magnitude < 14 for stream in streams if stream.has_gravity)
     assert all(stream.peak < 20 for stream in streams if stream.sensor == "gyro")
+
+
+def test_accents_are_one_spelling_in_paths_and_cells_and_outlast_a_stray_byte(save, read):
+    [stream] = read(save("zoe\u0308/ve\u0301lo/Accelerometer.csv", PLAIN).parents[2]).parts[0].streams()
+    assert (stream.subject, stream.activity) == ("zoë", "vélo")
+    rows = [f"{n * 0.05},0,9.8,0,{label}" for n, label in enumerate(["Ve\u0301lo", "vélo"] * 20)]
+    content = b"# \xff\n" + "\n".join(["time,ax,ay,az,label", *rows]).encode()
+    assert [(s.activity, s.samples) for s in read(save("mixed.csv", content)).parts[0].streams()] == [("vélo", 40)]

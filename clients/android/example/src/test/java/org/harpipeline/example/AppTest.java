@@ -103,6 +103,7 @@ public class AppTest {
   }
 
   @Test
+  @SuppressWarnings("deprecation") // getNetworkType's successor came after API 24
   public void updatesInTheBackgroundOnAnUnmeteredNetwork() throws Exception {
     download("wrong");
     await(() -> app.screen.problem.length() > 0);
