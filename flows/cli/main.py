@@ -43,5 +43,11 @@ def main() -> None:
     try:
         app(prog_name="har")
     except (HarError, RegistryError, OSError) as error:
-        notes.print(f"Error: {error}", style="red")
-        sys.exit(1)
+        _fail(str(error))
+    except ModuleNotFoundError as error:  # as in the registry's light install
+        _fail(f"This command needs {error.name}, which is missing; install har-pipeline with its dependencies.")
+
+
+def _fail(sentence: str) -> None:
+    notes.print(f"Error: {sentence}", style="red")
+    sys.exit(1)
