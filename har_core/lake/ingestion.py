@@ -1,20 +1,19 @@
 """Reading one source into a content-keyed stage."""
 
 import tempfile
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
+from har_core.ahead import one_ahead
 from har_core.lake.part import FORMAT, Fingerprint, Part
 from har_core.lake.rules import Duplicates, check_values
 from har_core.lake.streams import Divider
 from har_core.lake.writer import Writer
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import LAYOUTS
-from har_core.sources.source import Records, Skipped, Source, Unreadable
+from har_core.sources.source import Skipped, Source, Unreadable
 from har_core.workspace import Workspace
 
 
@@ -53,7 +52,7 @@ def _read(folder: Path, source: Source, options: ReadOptions) -> Part:
     divider, records = Divider(layout.interleaved), 0
     with Writer(folder, source) as writer, tempfile.TemporaryFile(dir=folder) as scratch:
         duplicates = Duplicates(scratch)
-        for block in _one_ahead(layout.read(source, options, assumptions.append)):
+        for block in one_ahead(layout.read(source, options, assumptions.append)):
             block = duplicates.check(check_values(block))
             records += len(block)
             writer.reject(block.select("line", "reason", "text").drop_nulls("reason"))
@@ -75,15 +74,6 @@ def _read(folder: Path, source: Source, options: ReadOptions) -> Part:
         rejected=dict(sorted(writer.rejected.items())),
         assumptions=tuple(dict.fromkeys(assumptions)),
     )
-
-
-def _one_ahead(blocks: Iterator[Records]) -> Iterator[Records]:
-    """Parse the next block on another core while this one is stored."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, blocks, None)
-        while (block := coming.result()) is not None:
-            coming = pool.submit(next, blocks, None)
-            yield block
 
 
 def _why_nothing_is_kept(folder: Path, records: int) -> str:

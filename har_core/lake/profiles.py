@@ -30,7 +30,7 @@ def measure(signal: Signal) -> Measures:
     steps = np.diff(time_ns)
     steps = steps[steps > 0]
     if len(steps) and steps.max() > MIN_PAUSE_NS:
-        steps = steps[steps <= max(MIN_PAUSE_NS, 3 * int(np.quantile(steps, 0.5, method="lower")))]
+        steps = steps[steps <= max(MIN_PAUSE_NS, 3 * np.sort(steps)[(len(steps) - 1) // 2])]
     active_ns = int(steps.sum())
     return Measures(
         samples=len(time_ns),

@@ -6,6 +6,7 @@ from typing import IO, NamedTuple
 import numpy as np
 import polars as pl
 
+from har_core.samples import Integers
 from har_core.sources.cells import first_reason
 from har_core.sources.source import LIMITS, Records, axes
 
@@ -41,30 +42,30 @@ class Duplicates:
     """Finds records that equal an earlier one, however far back.
 
     Each block's hashes go to a scratch file. They are read again only when a later block has the same person
-    and activity at the same time, so memory does not grow with the file.
+    at the same time, so memory does not grow with the file.
     """
 
     def __init__(self, scratch: IO[bytes]) -> None:
         self._scratch = scratch
-        self._earlier: dict[tuple[object, ...], list[_Earlier]] = defaultdict(list)
+        self._earlier: dict[object, list[_Earlier]] = defaultdict(list)
 
     def check(self, records: Records) -> Records:
         sound = records["reason"].is_null()
         hashes = records.drop("line", "text", "reason").hash_rows()
-        repeated = _repeated(hashes, sound)
+        repeated = _repeated(hashes, records["time_ns"], sound.arg_true().to_numpy())
         time_ns = pl.col("time_ns")
         ranges = (
             records.lazy()
             .filter(sound)
-            .group_by("subject", "activity")
+            .group_by("subject")
             .agg(start=time_ns.min(), end=time_ns.max())
             .collect()
             .rows()
         )
         for offset, size in {
             (earlier.offset, earlier.bytes)
-            for *key, start_ns, end_ns in ranges
-            for earlier in self._earlier[tuple(key)]
+            for subject, start_ns, end_ns in ranges
+            for earlier in self._earlier[subject]
             if earlier.start_ns <= end_ns and start_ns <= earlier.end_ns
         }:
             self._scratch.seek(offset)
@@ -72,15 +73,17 @@ class Duplicates:
         if fresh := hashes.filter(sound & ~repeated).to_numpy().tobytes():
             offset = self._scratch.seek(0, 2)
             self._scratch.write(fresh)
-            for *key, start_ns, end_ns in ranges:
-                self._earlier[tuple(key)].append(_Earlier(start_ns, end_ns, offset, len(fresh)))
+            for subject, start_ns, end_ns in ranges:
+                self._earlier[subject].append(_Earlier(start_ns, end_ns, offset, len(fresh)))
         return records.with_columns(pl.coalesce("reason", first_reason(duplicate=repeated)))
 
 
-def _repeated(hashes: pl.Series, sound: pl.Series) -> pl.Series:
-    """Which sound rows have an earlier one's hash. Sorting finds the few suspects ten times faster than a set."""
-    ordered = np.sort(hashes.to_numpy())
-    suspects = (hashes.is_in(pl.Series(ordered[1:][ordered[1:] == ordered[:-1]]).implode()) & sound).arg_true()
+def _repeated(hashes: pl.Series, time_ns: pl.Series, rows: Integers) -> pl.Series:
+    """Which of the rows have an earlier one's hash. Only those that share a time can, and times sort quickly."""
+    times = time_ns.gather(rows).to_numpy()
+    order = np.argsort(times, kind="stable")
+    ties = np.flatnonzero(np.diff(times[order]) == 0)
+    suspects = rows[order[np.union1d(ties, ties + 1)]]
     repeated = np.zeros(len(hashes), bool)
-    repeated[suspects.filter(~hashes.gather(suspects).is_first_distinct()).to_numpy()] = True
+    repeated[suspects] = ~hashes.gather(suspects).is_first_distinct().to_numpy()
     return pl.Series(repeated)

@@ -1,6 +1,7 @@
 """Writing a part's Parquet files as the records go by."""
 
 import hashlib
+import json
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -70,7 +71,9 @@ class Writer(ExitStack):
         if len(records):
             self.rejected.update(dict(records["reason"].value_counts().iter_rows()))
             text = pl.col("text").str.strip_chars_end("\r\n").str.head(MAX_TEXT_CHARS)
-            rows = records.select(pl.lit(self._source.name).alias("file"), "line", "reason", text)
+            rows = records.select(
+                pl.lit(self._source.name).alias("file"), "line", pl.col("reason").cast(pl.String), text
+            )
             self._rejects.write_table(rows.to_arrow())
 
     def keep(self, pieces: Iterable[Piece]) -> None:
@@ -95,7 +98,8 @@ class Writer(ExitStack):
         self._flush()
         streams = sorted(self._streams.items(), key=lambda item: (item[1].first_line, item[0].sensor))
         rows = [self._row(heading, written) | {"precut": precut} for heading, written in streams]
-        pl.DataFrame(rows, STREAMS).write_parquet(self._folder / "streams.parquet")
+        # By way of JSON, as polars makes a series of each list that it gets from Python.
+        pl.read_json(json.dumps(rows).encode(), schema=STREAMS).write_parquet(self._folder / "streams.parquet")
         return _hash([(written.stream, written.digests) for _, written in streams], size=32)
 
     def _row(self, heading: Heading, written: _Written) -> dict[str, Any]:

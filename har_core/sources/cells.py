@@ -8,6 +8,9 @@ from dataclasses import dataclass
 import polars as pl
 
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+−]?\d+)?")
+REASON = pl.Enum(
+    ["missing_field", "extra_field", "not_a_number", "out_of_range", "unknown_activity", "zero_sample", "duplicate"]
+)
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _PADDING = " \t\"'\u00a0\u202f\ufeff\u200b"
 
@@ -84,7 +87,7 @@ def has_more_than(cells: pl.Series, width: int) -> pl.Series:
 
 def first_reason(**faults: pl.Expr | pl.Series) -> pl.Expr:
     """The name of the first fault that a record has, or null."""
-    return pl.coalesce(pl.when(fault).then(pl.lit(reason)) for reason, fault in faults.items())
+    return pl.coalesce(pl.when(fault).then(pl.lit(reason, REASON)) for reason, fault in faults.items())
 
 
 def _decimal_mark(number: str) -> str | None:

@@ -12,7 +12,7 @@ import polars as pl
 
 from har_core.sources.source import Assume, NoRecording, Unreadable
 
-BLOCK_BYTES = 12 << 20
+BLOCK_BYTES = 16 << 20
 HEAD_BYTES = 64 << 10
 MAX_LINE_BYTES = 1 << 20
 
@@ -109,11 +109,12 @@ def _without_lone_returns(data: bytes) -> bytes:
     if b"\r" not in data:
         return data
     codes = np.frombuffer(data, np.uint8)
-    lone = codes[:-1] == ord("\r")
-    lone &= codes[1:] != ord("\n")
-    if not lone.any():
+    returns = np.flatnonzero(codes[:-1] == ord("\r"))
+    if not len(lone := returns[codes[returns + 1] != ord("\n")]):
         return data
-    return np.where(np.append(lone, False), np.uint8(ord("\n")), codes).tobytes()
+    codes = codes.copy()
+    codes[lone] = ord("\n")
+    return codes.tobytes()
 
 
 def _refuse_long_lines(data: bytes, also_ends: bytes, first_line: int) -> None:

@@ -7,7 +7,7 @@ import polars as pl
 
 from har_core.samples import Integers
 from har_core.sources import text
-from har_core.sources.cells import Dialect, cell_at, first_reason, has_more_than
+from har_core.sources.cells import REASON, Dialect, cell_at, first_reason, has_more_than
 
 _FIELDS = pl.Schema(
     {"subject": pl.UInt32(), "label": pl.Categorical(), "time_ns": pl.Int64()} | dict.fromkeys("xyz", pl.Float32())
@@ -66,7 +66,7 @@ def _parse_quickly(block: text.Block) -> tuple[pl.DataFrame, Integers]:
     buffers = [None, pa.py_buffer(np.append(0, ends + 1)), pa.py_buffer(block.data)]
     texts = pl.Series("text", pa.Array.from_buffers(pa.large_string(), len(ends), buffers))
     line = pl.Series("line", np.arange(len(ends)) + block.first_line)
-    return fields.select(line, texts, *_FIELDS, reason=pl.lit(None, pl.String)), flawed
+    return fields.select(line, texts, *_FIELDS, reason=pl.lit(None, REASON)), flawed
 
 
 def parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:

@@ -7,10 +7,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from har_core.ahead import one_ahead
 from har_core.recipes.schema import Windowing
 from har_core.samples import Floats, Integers
 from har_core.windows.cutting import Cut
@@ -36,8 +38,9 @@ def write_windows(cuts: Iterable[Cut], windowing: Windowing, folder: Path) -> No
     with pq.ParquetWriter(
         folder / FILE, schema, compression="lz4", use_dictionary=list(_WORDS), write_statistics=list(_WORDS)
     ) as writer:
-        for group in _groups(cuts, rows=max(1, GROUP_BYTES // (4 * tensor.storage_type.list_size))):
-            writer.write_table(_table(group, schema))
+        groups = _groups(cuts, rows=max(1, GROUP_BYTES // (4 * tensor.storage_type.list_size)))
+        for table in one_ahead(_table(group, schema) for group in groups):
+            writer.write_table(table)
 
 
 def _groups(cuts: Iterable[Cut], rows: int) -> Iterator[list[Cut]]:
@@ -60,16 +63,13 @@ def _table(group: list[Cut], schema: pa.Schema) -> pa.Table:
     words = [(*cut.bout, person_hash(cut.bout.dataset, cut.bout.subject), cut.grid) for cut in group]
     tensor = schema.field("window").type
     values = np.concatenate([cut.values for cut in group], out=np.empty((len(owner), *tensor.shape), np.float32))
-    storage = pa.FixedSizeListArray.from_arrays(values.ravel(), type=tensor.storage_type)
-    return pa.table(
-        [
-            *(pa.array(column).take(owner) for column in zip(*words, strict=True)),
-            np.concatenate([cut.offset for cut in group]),
-            np.concatenate([cut.start_ns for cut in group]),
-            pa.ExtensionArray.from_storage(tensor, storage),
-        ],
-        schema=schema,
+    # Through polars, because pyarrow imports pandas to convert any array.
+    table = pl.DataFrame(words, list(_WORDS), orient="row")[owner].with_columns(
+        offset=np.concatenate([cut.offset for cut in group]),
+        start_ns=np.concatenate([cut.start_ns for cut in group]),
+        window=values.reshape(len(owner), -1),
     )
+    return table.to_arrow().cast(schema)
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Windows:
 
     def _column(self, name: str) -> NDArray[np.generic]:
         with pq.ParquetFile(self.folder / FILE) as file:
-            return np.asarray(file.read([name])[name].to_numpy())
+            return pl.Series(file.read([name])[name]).to_numpy()
 
 
 def _room_for(shape: tuple[int, ...], folder: Path) -> Floats:
