@@ -5,6 +5,7 @@ exists in TensorFlow 1.13 and among TensorFlow Lite's built-in ones.
 """
 
 import keras
+import numpy as np
 from keras import KerasTensor, layers, ops
 
 from har_core.recipes.schema import Recipe
@@ -48,7 +49,8 @@ def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
     over; `gravity+raw` adds the device's own axes, for placements where it is always worn the same way.
     """
     sensors, with_axes = recipe.windows.sensors, recipe.model.inputs == "gravity+raw"
-    readings = ops.split(raw, len(sensors), axis=-1) if len(sensors) > 1 else [raw]
+    rows = ops.transpose(raw, (0, 2, 1))  # with time as the last axis, these steps take half as long in LiteRT
+    readings = ops.split(rows, len(sensors), axis=1) if len(sensors) > 1 else [rows]
     gravity = _mean(readings[sensors.index("accel")])
     up = gravity / _root(_dot(gravity, gravity))
     signals, constants = [], []
@@ -62,20 +64,21 @@ def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
         if with_axes:
             signals += [reading, movement * shrink, along, across, magnitude]
         else:
-            signals.append(ops.concatenate([along, across, magnitude - _mean(magnitude)], axis=-1) * shrink)
+            signals.append(ops.concatenate([along, across, magnitude - _mean(magnitude)], axis=1) * shrink)
         constants.append(ops.log(variance))
         if name == "accel" and not with_axes:
             # Which axis is up tells posture at rest. In motion it only tells how the phone lies in the pocket.
             constants.append(ops.abs(up) / (1 + variance))
-    return ops.concatenate([*signals, ops.tile(ops.concatenate(constants, axis=-1), [1, raw.shape[1], 1])], axis=-1)
+    signals.append(ops.concatenate(constants, axis=1) * np.ones(raw.shape[1], np.float32))
+    return ops.transpose(ops.concatenate(signals, axis=1), (0, 2, 1))
 
 
 def _mean(signal: KerasTensor) -> KerasTensor:
-    return ops.mean(signal, axis=1, keepdims=True)
+    return ops.mean(signal, axis=-1, keepdims=True)
 
 
 def _dot(a: KerasTensor, b: KerasTensor) -> KerasTensor:
-    return ops.sum(a * b, axis=-1, keepdims=True)
+    return ops.sum(a * b, axis=1, keepdims=True)
 
 
 def _root(square: KerasTensor) -> KerasTensor:
