@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,9 +42,13 @@ def measure(*command: object) -> Run:
         return Run(seconds, max(largest_process, *sizes) / 2**20, output.read(), notes)
 
 
-def middle_of(rounds: int, *command: object) -> Run:
-    """The run that took the median time."""
-    return sorted((measure(*command) for _ in range(rounds)), key=lambda run: run.seconds)[rounds // 2]
+def in_turns(rounds: int, commands: Mapping[str, Sequence[object]]) -> dict[str, Run]:
+    """Each command's run of median time. They take turns, as a shared machine's speed drifts."""
+    turns = [[measure(*command) for command in commands.values()] for _ in range(rounds)]
+    return {
+        name: sorted(runs, key=lambda run: run.seconds)[rounds // 2]
+        for name, runs in zip(commands, zip(*turns, strict=True), strict=True)
+    }
 
 
 def heading(*columns: str) -> None:

@@ -15,7 +15,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-from measuring import HAR, heading, measure, middle_of, row
+from measuring import HAR, heading, in_turns, measure, row
 
 from har_core.runtime import LiteModel
 from registry import Registry
@@ -70,7 +70,7 @@ with flow_session(pathlib.Path(sys.argv[1]), verbose=False) as wait_for_prefect:
 
 
 def enlarged(source: Path, lines: int, scratch: Path) -> Path:
-    seed, path = source.read_bytes().rstrip() + b"\n", scratch / "large.txt"
+    seed, path = source.read_bytes().rstrip() + b"\n", scratch / f"{lines}.txt"
     copies = (re.sub(rb"(?m)(?:^|(?<=;))(?=\d)", b"%d0" % copy, seed) for copy in range(1, lines))
     with path.open("wb") as file:
         file.writelines(islice((line for copy in copies for line in copy.splitlines(keepends=True)), lines))
@@ -80,20 +80,21 @@ def enlarged(source: Path, lines: int, scratch: Path) -> Path:
 def check(source: Path, scratch: Path) -> None:
     path = enlarged(source, 12_000_000, scratch)
     heading("12,000,000 lines", "Seconds", "Peak MiB")
-    for work, command in {"`har check`": (HAR, "check", "--json"), "pandas": (sys.executable, "-c", PANDAS)}.items():
-        run = middle_of(3, *command, path)
+    commands = {"`har check`": (HAR, "check", "--json", path), "pandas": (sys.executable, "-c", PANDAS, path)}
+    for work, run in in_turns(5, commands).items():
         row(work, f"{run.seconds:.1f}", f"{run.peak_mib:,.0f}")
 
 
 def windows(source: Path, scratch: Path) -> None:
-    heading("Text to stored windows", "Lines", "Windows", "Seconds", "Peak MiB")
-    for work, script, lines in [
-        ("A tutorial's loop", TUTORIAL, 1_100_000),
-        ("har-pipeline", OUR_WINDOWS, 1_100_000),
-        ("har-pipeline", OUR_WINDOWS, 11_000_000),
-    ]:
-        run = middle_of(3, sys.executable, "-c", script, enlarged(source, lines, scratch))
-        row(work, f"{lines:,}", f"{int(run.output):,}", f"{run.seconds:.2f}", f"{run.peak_mib:,.0f}")
+    small, large = enlarged(source, 1_100_000, scratch), enlarged(source, 11_000_000, scratch)
+    heading("Text to stored windows", "Windows", "Seconds", "Peak MiB")
+    commands = {
+        "A tutorial's loop, 1.1 million lines": (sys.executable, "-c", TUTORIAL, small),
+        "har-pipeline, 1.1 million lines": (sys.executable, "-c", OUR_WINDOWS, small),
+        "har-pipeline, 11 million lines": (sys.executable, "-c", OUR_WINDOWS, large),
+    }
+    for work, run in in_turns(3, commands).items():
+        row(work, f"{int(run.output):,}", f"{run.seconds:.2f}", f"{run.peak_mib:,.0f}")
 
 
 def whole_run(source: Path, scratch: Path) -> None:
@@ -107,13 +108,14 @@ def whole_run(source: Path, scratch: Path) -> None:
     row("Seconds", *(f"{seconds:.1f}" for seconds in (*spent.values(), first.seconds)))
     heading("Command", "Seconds")
     row("`har demo`, in an empty workspace", f"{measure(HAR, 'demo', '--home', scratch / 'demo').seconds:.2f}")
-    for work, arguments in {
+    commands = {
         "`har run` with nothing new": command,
         "Prefect's start: its server and an empty flow": (sys.executable, "-c", EMPTY_FLOW, scratch / "home"),
         "`har --help`": (HAR, "--help"),
         "`har models list`": (HAR, "models", "list", *home),
-    }.items():
-        row(work, f"{middle_of(5, *arguments).seconds:.2f}")
+    }
+    for work, run in in_turns(3, commands).items():
+        row(work, f"{run.seconds:.2f}")
 
 
 def latency(source: Path, scratch: Path) -> None:

@@ -46,7 +46,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     table = [[printable(cell) for cell in row] for row in (header, *rows)]
     columns = list(zip(*table, strict=True))
     widths = [max(map(cell_len, column)) for column in columns]
-    numeric = [all(re.match(r"-?\d|$", cell) for cell in column[1:]) for column in columns]
+    numeric = [all(re.fullmatch(r"(-?\d[-+\d.,:%±e ]*( \S+)?)?", cell) for cell in column[1:]) for column in columns]
     for row in table:
         pads = (" " * (width - cell_len(cell)) for width, cell in zip(widths, row, strict=True))
         cells = (pad + cell if right else cell + pad for pad, cell, right in zip(pads, row, numeric, strict=True))

@@ -41,7 +41,8 @@ def header_of(file: File, options: ReadOptions) -> Header:
     first = next((number for number, row in rows.items() if _is_data(row)), max(lines) + 1)
     data = [row for number, row in rows.items() if number >= first]
     above = {number: _titles(line, dialect) for number, line in lines.items() if number < first}
-    if found := _named_columns(above, options):
+    found = _named_columns(above, options)
+    if found and (data or found[0] >= max(lines) - 1):  # otherwise it is a read-me that describes the columns
         number, titles = found
         line, first = lines[number], min([first, *(n for n in rows if n > number and _has_number(rows[n]))])
     else:

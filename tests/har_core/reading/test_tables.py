@@ -269,3 +269,9 @@ def test_accents_are_one_spelling_in_paths_and_cells_and_outlast_a_stray_byte(sa
     rows = [f"{n * 0.05},0,9.8,0,{label}" for n, label in enumerate(["Ve\u0301lo", "vélo"] * 20)]
     content = b"# \xff\n" + "\n".join(["time,ax,ay,az,label", *rows]).encode()
     assert [(s.activity, s.samples) for s in read(save("mixed.csv", content)).parts[0].streams()] == [("vélo", 40)]
+
+
+def test_a_read_me_that_names_the_columns_is_skipped_without_alarm(save, read, data):
+    save("walking.csv", PLAIN)
+    save("README.txt", "Each line has\nsubject, activity, timestamp, x, y, z\n\nPlease cite us,\nand enjoy.\n")
+    assert [(entry.file, entry.unreadable) for entry in read(data).skipped] == [("data/README.txt", False)]
