@@ -42,12 +42,21 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows pipe has no room for most letters
     try:
         app(prog_name="har")
-    except (HarError, RegistryError, OSError) as error:
-        _fail(str(error))
-    except ModuleNotFoundError as error:  # as in the registry's light install
-        _fail(f"This command needs {error.name}, which is missing; install har-pipeline with its dependencies.")
+    except Exception as error:
+        if _was_interrupted(error):
+            sys.exit(130)
+        if not (sentence := _sentence_for(error)):
+            raise
+        notes.print(f"Error: {sentence}", style="red")
+        sys.exit(1)
 
 
-def _fail(sentence: str) -> None:
-    notes.print(f"Error: {sentence}", style="red")
-    sys.exit(1)
+def _was_interrupted(error: BaseException | None) -> bool:
+    """Ctrl-C can strike anywhere, and a library that then cleans up may fail with an error of its own."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _was_interrupted(error.__context__))
+
+
+def _sentence_for(error: Exception) -> str | None:
+    if isinstance(error, ModuleNotFoundError):  # as in the registry's light install
+        return f"This command needs {error.name}, which is missing; install har-pipeline with its dependencies."
+    return str(error) if isinstance(error, HarError | RegistryError | OSError) else None
