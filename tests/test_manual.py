@@ -18,7 +18,7 @@ PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
 
 def test_the_generated_pages_are_current():
-    for path, text in runpy.run_path(ROOT / "docs" / "generate.py")["pages"]().items():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "generate.py"))["pages"]().items():
         assert path.read_text(encoding="utf-8") == text, "run `make docs`"
 
 
