@@ -11,7 +11,6 @@ import os
 import random
 import re
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
@@ -24,7 +23,9 @@ from statistics import median
 
 import httpx
 import psutil
+from measuring import HAR
 
+from flows.children import free_port
 from registry import Registry, Verdict
 
 PATH = "/v1/models/bench/latest/manifest.json"
@@ -65,8 +66,7 @@ def release(registry: Registry, folder: Path) -> float:
 
 @contextmanager
 def serving(*command: str, location: str = "") -> Iterator[Server]:
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
+    port = free_port()
     env = os.environ | {"HAR_REGISTRY": location, "HAR_TOKEN": ""}
     with subprocess.Popen([*command, "--port", str(port)], env=env, stdout=subprocess.DEVNULL) as child:
         try:
@@ -103,7 +103,6 @@ def seconds_until_served(server: Server, registry: Registry) -> float:
 
 
 def measure(scratch: Path, seconds: int, rounds: int) -> None:
-    har = str(Path(sys.executable).with_name("har"))
     small, large = Registry(scratch / "small"), Registry(scratch / "large")
     folder = scratch / "version"
     folder.mkdir()
@@ -112,7 +111,7 @@ def measure(scratch: Path, seconds: int, rounds: int) -> None:
             release(registry, folder)
     with ExitStack() as stack:
         peer = stack.enter_context(serving(sys.executable, "-c", PEER))
-        few, many = (stack.enter_context(serving(har, "serve", location=r.location)) for r in (small, large))
+        few, many = (stack.enter_context(serving(str(HAR), "serve", location=r.location)) for r in (small, large))
         cases: dict[str, tuple[Server, Callable[[], object]]] = {
             "FastAPI route that does nothing": (peer, lambda: None),
             "`latest` manifest, 10 versions": (few, lambda: None),
