@@ -18,12 +18,12 @@ from pathlib import Path
 from flows.locations import registry_location
 from har_core import lake
 from har_core.decision import UNCERTAIN
-from har_core.lineage import Lineage
 from har_core.live import Recognizer
 from har_core.live.loading import open_model
 from har_core.live.recordings import Recording, recordings
 from har_core.live.timeline import Segment
 from har_core.recipes import load_recipe
+from har_core.version.lineage import Lineage
 from har_core.windows.selection import person_hash
 from har_core.workspace import Workspace
 from registry import Registry, split_ref

@@ -25,7 +25,7 @@ import httpx
 import psutil
 from measuring import HAR
 
-from flows.children import free_port
+from flows.processes.children import free_port
 from registry import Registry, Verdict
 
 PATH = "/v1/models/bench/latest/manifest.json"

@@ -6,14 +6,15 @@ from pathlib import Path
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from flows import stages, turns
-from flows.cluster import run_each
 from flows.ingest import recordings_of
-from flows.job import Job, workspace_at
-from flows.progress import say
-from flows.trail import Trail
+from flows.processes import turns
+from flows.processes.cluster import run_each
+from flows.reporting.progress import say
+from flows.steps import preparing
+from flows.steps.job import Job, workspace_at
 from har_core.evaluation.folds import Standing, make_folds, score_fold
 from har_core.evaluation.scores import Scores
+from har_core.trail import Trail
 from har_core.windows.splits import Split
 from har_core.windows.store import Windows
 from har_core.workspace import load, save
@@ -61,8 +62,8 @@ def compare(
 
 def _checked_windows(job: Job) -> Path:
     batch = recordings_of(job)
-    windows = stages.cut_windows(job, batch)
-    stages.validate(job, batch, windows)
+    windows = preparing.cut_windows(job, batch)
+    preparing.validate(job, batch, windows)
     return windows
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from flows import turns
-from flows.cluster import run_each
-from flows.job import Job, existing, workspace_at
-from flows.progress import say, warn
-from flows.retries import OVER_THE_NETWORK
+from flows.processes import turns
+from flows.processes.cluster import run_each
+from flows.reporting.progress import say, warn
+from flows.steps.job import Job, existing, workspace_at
+from flows.steps.retries import OVER_THE_NETWORK
 from har_core import downloads, lake
 from har_core.lake import Batch, Part, Skipped, Source
 from har_core.recipes import load_recipe

@@ -2,9 +2,11 @@
 
 from prefect import flow
 
-from flows import notifications, release, stages, turns
 from flows.ingest import recordings_of
-from flows.job import Job, Outcome
+from flows.processes import turns
+from flows.reporting import notifications
+from flows.steps import building, preparing, release
+from flows.steps.job import Job, Outcome
 
 
 @flow(
@@ -26,14 +28,14 @@ def retrain(
     with turns.turn_of(job):
         batch = recordings_of(job)
         past = release.look_back(job, batch)
-        windows = stages.cut_windows(job, batch)
-        checked = stages.validate(job, batch, windows)
+        windows = preparing.cut_windows(job, batch)
+        checked = preparing.validate(job, batch, windows)
         if past.same:
             return release.report(job, batch, past, past.same)
-        dataset = stages.split_sides(job, windows, checked, past.splits)
-        network = stages.train(job, dataset)
-        exports = stages.export_files(job, network)
-        scores = stages.evaluate(job, dataset, network, exports)
+        dataset = preparing.split_sides(job, windows, checked, past.splits)
+        network = building.train(job, dataset)
+        exports = building.export_files(job, network)
+        scores = building.evaluate(job, dataset, network, exports)
         built = release.Built(dataset, network, exports, scores)
         verdict = release.judge(job, built, past)
         files = release.package(job, batch, built, past, verdict)

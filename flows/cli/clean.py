@@ -14,9 +14,9 @@ def clean(
     as_json: Json = False,
 ) -> None:
     """Remove stages that the current data no longer needs. The registry is never touched."""
-    from flows.cleaning import size_of, unneeded
-    from flows.job import workspace_at
-    from flows.locks import removing_stages
+    from flows.processes.locks import removing_stages
+    from flows.steps.job import workspace_at
+    from har_core.cleaning import size_of, unneeded
     from har_core.workspace import discard
 
     workspace, paths, size = workspace_at(home), [], 0

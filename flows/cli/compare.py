@@ -27,7 +27,7 @@ def compare(
     verbose: Verbose = False,
 ) -> None:
     """Cross-validate recipes and baselines on the same folds by subject."""
-    from flows.job import Job
+    from flows.steps.job import Job
     from har_core.training.baselines import BASELINES
 
     recipes = list(dict.fromkeys(name for name in names if name not in BASELINES))

@@ -11,7 +11,7 @@ from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, p
 from flows.locations import registry_location
 
 if TYPE_CHECKING:
-    from har_core.evaluation.recordings import Trial
+    from har_core.version.trial import Trial
 
 
 def evaluate(
@@ -28,10 +28,10 @@ def evaluate(
     """Score a registered model.tflite on labelled recordings."""
     from har_core import lake
     from har_core.contract import Contract
-    from har_core.evaluation.recordings import try_on
-    from har_core.lineage import Lineage
     from har_core.recipes import load_recipe
     from har_core.runtime import LiteModel
+    from har_core.version.lineage import Lineage
+    from har_core.version.trial import try_on
     from har_core.workspace import Workspace
     from registry import Registry, split_ref
 

@@ -11,7 +11,7 @@ from rich.table import Table
 
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, command_in, out, print_json
 from flows.locations import registry_location
-from flows.printable import printable
+from flows.reporting.printable import printable
 from registry import Event, Registry, RegistryError, Version, download, split_ref
 from registry.listing import Summary, no_such_model, score_text, size_text
 

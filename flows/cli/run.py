@@ -11,7 +11,7 @@ from flows.cli.session import FOR_TRAINING, Data, flow_session
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, command_in, out, print_json
 
 if TYPE_CHECKING:
-    from flows.job import Outcome
+    from flows.steps.job import Outcome
 
 
 def run(
@@ -47,7 +47,7 @@ def ingest(
 ) -> None:
     """Store recordings as samples and rejects, for `har sql` and later runs."""
     from flows.cli.check import show
-    from flows.job import existing
+    from flows.steps.job import existing
     from har_core.recipes import load_recipe
 
     existing(paths)
@@ -66,7 +66,7 @@ def ingest(
 def _retrain(
     recipe: str, data: Sequence[Path], name: str | None, settings: list[str], home: Path, verbose: bool
 ) -> "Outcome":
-    from flows.job import Job
+    from flows.steps.job import Job
 
     Job.of(recipe, data, name, settings, home)  # a typing mistake is answered before any server starts
     with flow_session(home, verbose, FOR_TRAINING) as wait_for_prefect:

@@ -32,7 +32,7 @@ def flow_session(home: Path, verbose: bool, needs: Sequence[str] = ()) -> Iterat
     """
     import httpx
 
-    from flows.prefect_server import connected
+    from flows.processes.prefect_server import connected
     from har_core.workspace import Workspace
 
     _set_up_logging(home, verbose)

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from flows.printable import printable
+from flows.reporting.printable import printable
 
 DEFAULT_HOME = Path(".har")
 

@@ -29,8 +29,8 @@ def up(
     as_json: Json = False,
 ) -> None:
     """Retrain on a schedule and serve the models, until Ctrl-C."""
-    from flows.job import Job
-    from flows.services import Schedule, running
+    from flows.processes.services import Schedule, running
+    from flows.steps.job import Job
 
     job = Job.of(recipe, data or (), name, settings or (), home)
     parameters = {

@@ -1,4 +1,4 @@
-"""Every key of a recipe."""
+"""A recipe, and the tables that decide its model."""
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self, cast
 
@@ -13,13 +13,13 @@ from pydantic import (
 )
 
 from har_core.labels import folded
+from har_core.recipes.judging import Gate, Splitting, Validation
 from har_core.recipes.reading import ReadOptions
-from har_core.recipes.section import Section
+from har_core.recipes.section import Section, Share
 
 if TYPE_CHECKING:
     from har_core.samples import Sensor
 
-Share = Annotated[float, Field(ge=0, le=1)]
 Label = Annotated[str, AfterValidator(folded)]
 Design = Literal["cnn", "cnn2d", "conv-lstm", "depthwise", "lstm", "residual-lstm"]
 """Each is the module of that name in `har_core.models`."""
@@ -67,38 +67,6 @@ class Windowing(Section):
     def wanted(self) -> "tuple[Sensor, ...]":
         """`sensors`, under the type that they have once aliases are resolved."""
         return cast("tuple[Sensor, ...]", self.sensors)
-
-
-class Validation(Section):
-    """What the data must meet before training starts."""
-
-    max_rejected_share: Share = 0.3
-    """Of a file's records. A third of this gives a warning."""
-    max_slow_share: Share = 0.2
-    """Of a file's samples, in streams under `windows.min_rate_hz`."""
-    max_weightless_share: Share = 0.2
-    """Of a file's acceleration samples, in streams without gravity."""
-    max_median_accel_ms2: PositiveFloat = 30
-    """A file's median acceleration. More suggests wrong units."""
-    max_median_gyro_rads: PositiveFloat = 10
-    """A file's median rotation rate. More suggests degrees."""
-    min_windows: PositiveInt = 20
-    """For each activity."""
-    min_people: PositiveInt = 2
-    """For each activity, when the split is by subject."""
-
-
-class Splitting(Section):
-    """Who is trained on, and who is kept for the score."""
-
-    by: Literal["subject", "time", "random"] = "subject"
-    """`subject` falls back to `time` with too few people. `random` leaks, and is never released."""
-    test_share: Annotated[float, Field(gt=0, le=0.5)] = 0.2
-    """Of the people, or of the windows when the split is not by subject."""
-    validation_share: Annotated[float, Field(gt=0, le=0.4)] = 0.15
-    """Likewise."""
-    test_subjects: tuple[str, ...] = ()
-    """A data set's official test people, as `dataset/subject`. Used when the data has them."""
 
 
 class Network(Section):
@@ -175,23 +143,6 @@ class Export(Section):
     """Quantized variants to try; the float model is the fallback. `int8` fails for LSTMs and gravity inputs."""
     max_accuracy_drop: Share = 0.005
     """On the validation side, for a variant to ship."""
-
-
-class Gate(Section):
-    """When `latest` moves."""
-
-    min_macro_f1: Share = 0.6
-    """The floor, on the test side."""
-    min_accuracy: Share = 0
-    """A second floor."""
-    max_bytes: PositiveInt = 256 * 1024
-    """Of `model.tflite`."""
-    max_drop: Share = 0.01
-    """In accuracy or macro-F1, against the released version on the same windows."""
-    max_class_drop: Share = 0.1
-    """In any one activity's F1, likewise."""
-    max_record_drop: Share = 0.25
-    """How far the released version may fall below its own record, for any activity, before labels are doubted."""
 
 
 class Card(Section):

@@ -1,8 +1,10 @@
 """What all parts of a recipe have in common."""
 
-from typing import get_origin
+from typing import Annotated, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class Section(BaseModel):

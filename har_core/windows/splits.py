@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from har_core.errors import HarError
-from har_core.recipes.schema import Recipe, Splitting
+from har_core.recipes.judging import Splitting
+from har_core.recipes.schema import Recipe
 from har_core.samples import Integers
 from har_core.windows.selection import person_hash
 from har_core.windows.store import Windows

@@ -8,15 +8,15 @@ from types import SimpleNamespace
 import httpx
 import pytest
 
-from flows.children import child, free_port
-from flows.prefect_server import NO_STATISTICS
+from flows.processes.children import child, free_port
+from flows.processes.prefect_server import NO_STATISTICS
 
 
 @pytest.fixture(scope="session")
 def _prefect_server(tmp_path_factory):
     folder, port = tmp_path_factory.mktemp("prefect"), free_port()
     env = NO_STATISTICS | {"PREFECT_HOME": str(folder)}
-    with child("Prefect", "flows.history_server", port, log=folder / "log", env=env) as server:
+    with child("Prefect", "flows.processes.history_server", port, log=folder / "log", env=env) as server:
         server.wait_for(port)
         yield env | {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
 

@@ -2,7 +2,7 @@
 
 import shutil
 
-from flows.children import free_port
+from flows.processes.children import free_port
 from har_core.simulation import write_wisdm
 
 

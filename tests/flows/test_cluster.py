@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from flows.children import child, free_port
+from flows.processes.children import child, free_port
 from har_core.simulation import write_wisdm
 
 pytest.importorskip("prefect_dask", reason="the dask extra is not installed")

@@ -9,7 +9,7 @@ import sys
 import psutil
 import pytest
 
-from flows import locks
+from flows.processes import locks
 from har_core.simulation import write_wisdm
 from har_core.workspace import Workspace
 from registry import Registry

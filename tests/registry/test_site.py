@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from flows.children import free_port
+from flows.processes.children import free_port
 from registry import Registry, RegistryError, Unavailable, download
 
 

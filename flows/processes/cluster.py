@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from prefect import Task
 
-from flows.progress import say
+from flows.reporting.progress import say
 from har_core.errors import HarError
 
 R = TypeVar("R")

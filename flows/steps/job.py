@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from flows.locations import registry_location
-from flows.trail import Trail
 from har_core.errors import HarError
 from har_core.recipes import load_recipe, recipe_path
 from har_core.recipes.schema import Recipe
+from har_core.trail import Trail
 from har_core.workspace import Workspace
 from registry import Registry, check_name
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from har_core import drift
 from har_core.lake import Part
 from har_core.recipes.schema import Recipe
 from har_core.sources import CREDITS
+from har_core.version import drift
 from har_core.windows.selection import Selection, person_hash
 from har_core.windows.splits import Split
 from har_core.workspace import content_key

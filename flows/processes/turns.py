@@ -13,9 +13,9 @@ from prefect.context import FlowRunContext
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed
 
-from flows import locks
-from flows.job import Job
-from flows.progress import say
+from flows.processes import locks
+from flows.reporting.progress import say
+from flows.steps.job import Job
 from har_core.errors import HarError
 from har_core.workspace import Workspace, write_atomically
 

@@ -1,4 +1,4 @@
-"""Prefect's server on loopback: `python -m flows.history_server PORT [--lasting]`.
+"""Prefect's server on loopback: `python -m flows.processes.history_server PORT [--lasting]`.
 
 `prefect server start` would do, but costs seconds more on every run.
 """

@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 from filelock import FileLock, Timeout
 
-from flows.children import Child, child, free_port, is_listening
+from flows.processes.children import Child, child, free_port, is_listening
 from har_core.errors import HarError
 from har_core.workspace import write_atomically
 
@@ -63,7 +63,7 @@ def connected(home: Path, lasting_port: int | None = None) -> Iterator[Server]:
     port, is_new = lasting_port or free_port(), not (folder / "prefect.db").exists()
     os.environ["PREFECT_API_URL"] = address = f"http://127.0.0.1:{port}/api"
     # Prefect's own ephemeral server gives up after 20 s and exits in tracebacks, hence a child with a log.
-    command = "flows.history_server", port, *(["--lasting"] if lasting_port else [])
+    command = "flows.processes.history_server", port, *(["--lasting"] if lasting_port else [])
     with child("The Prefect server", *command, log=home / "logs" / "prefect.log") as server:
         yield Server(address, server, port, is_new)
 

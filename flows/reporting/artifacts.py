@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from flows.job import Outcome
-from har_core.drift import Drift
+from flows.steps.job import Outcome
 from har_core.lake import Batch
 from har_core.quality import Quality
+from har_core.version.drift import Drift
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$@]|:(?=/)|(?<=www)\.", re.IGNORECASE)
 _MOST_ROWS = 50

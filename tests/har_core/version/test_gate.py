@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from har_core.evaluation.candidate import evaluate
-from har_core.gate import Candidate, Released, reasons_to_hold
-from har_core.lineage import Lineage
-from har_core.manifest import make_manifest
-from har_core.recipes.schema import Gate
+from har_core.recipes.judging import Gate
 from har_core.runtime import LiteModel
 from har_core.simulation import write_wisdm
+from har_core.version.gate import Candidate, Released, reasons_to_hold
+from har_core.version.lineage import Lineage
+from har_core.version.manifest import make_manifest
 from har_core.windows.splits import choose_split, rows_of
 
 pytestmark = pytest.mark.xdist_group("gate")

@@ -5,7 +5,7 @@ from typing import Any
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
-from flows.progress import warn
+from flows.reporting.progress import warn
 from har_core.downloads import DownloadFailed
 from registry import Unavailable
 

@@ -6,7 +6,7 @@ from prefect import get_run_logger
 from prefect.exceptions import MissingContextError
 from prefect.logging import get_logger
 
-from flows.printable import printable
+from flows.reporting.printable import printable
 
 terminal = logging.getLogger("har.progress")
 """Silent unless a command gives it a handler."""

@@ -7,10 +7,10 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from har_core.contract import MIN_RUNTIME
-from har_core.drift import Drift
 from har_core.evaluation.candidate import Evaluation
 from har_core.export import Variant
-from har_core.lineage import Lineage
+from har_core.version.drift import Drift
+from har_core.version.lineage import Lineage
 from har_core.windows.splits import CAVEATS
 
 

@@ -1,6 +1,6 @@
 """Child servers that never outlive their parent, even one that is killed outright.
 
-`python -m flows.children MODULE ARGUMENT…` runs a module, and stops it when its standard input closes.
+`python -m flows.processes.children MODULE ARGUMENT…` runs a module, and stops it when its standard input closes.
 """
 
 import contextlib

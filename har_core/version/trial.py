@@ -10,9 +10,9 @@ from har_core.contract import Contract
 from har_core.errors import HarError
 from har_core.evaluation.scores import Scores, score
 from har_core.lake import Part
-from har_core.lineage import Lineage
 from har_core.recipes.schema import Data, Recipe, Windowing
 from har_core.runtime import LiteModel
+from har_core.version.lineage import Lineage
 from har_core.windows.cutting import cut
 from har_core.windows.selection import describe_left_out, select
 from har_core.windows.store import Windows, write_windows

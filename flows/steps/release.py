@@ -9,20 +9,21 @@ from pathlib import Path
 from prefect import runtime, task
 from prefect.cache_policies import NO_CACHE
 
-from flows import artifacts, notifications
-from flows.job import Job, Outcome
-from flows.progress import say, warn
-from flows.retries import OVER_THE_NETWORK
-from flows.stages import Dataset
-from har_core import export, gate, quality
-from har_core.drift import Drift
+from flows.reporting import artifacts, notifications
+from flows.reporting.progress import say, warn
+from flows.steps.job import Job, Outcome
+from flows.steps.preparing import Dataset
+from flows.steps.retries import OVER_THE_NETWORK
+from har_core import export, quality
 from har_core.evaluation import candidate
-from har_core.golden import make_golden
 from har_core.lake import Batch
-from har_core.lineage import Lineage, fingerprint
-from har_core.manifest import make_manifest
 from har_core.runtime import LiteModel
 from har_core.training.history import EPOCHS, Epoch
+from har_core.version import gate
+from har_core.version.drift import Drift
+from har_core.version.golden import make_golden
+from har_core.version.lineage import Lineage, fingerprint
+from har_core.version.manifest import make_manifest
 from har_core.windows.selection import select
 from har_core.windows.splits import Split, rows_of
 from har_core.windows.store import Windows

@@ -10,8 +10,8 @@ from prefect import Flow, runtime
 from prefect.client.schemas.objects import FlowRun, State
 from prefect.events import emit_event
 
-from flows.job import Outcome
-from flows.progress import warn
+from flows.reporting.progress import warn
+from flows.steps.job import Outcome
 
 _TIMEOUT_S = 10
 

@@ -10,10 +10,10 @@ from pydantic import TypeAdapter, ValidationError
 from har_core.contract import Contract
 from har_core.errors import HarError
 from har_core.evaluation.scores import Scores, score
-from har_core.lineage import Lineage
-from har_core.recipes.schema import Gate
+from har_core.recipes.judging import Gate
 from har_core.runtime import LiteModel
 from har_core.samples import Integers
+from har_core.version.lineage import Lineage
 from har_core.windows.splits import Split
 from har_core.windows.store import Windows
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from flows.trail import Trail
 from har_core import lake
+from har_core.trail import Trail
 from har_core.workspace import UNFINISHED, Workspace
 
 _NOT_DERIVED = "simulated"

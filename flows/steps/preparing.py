@@ -1,26 +1,21 @@
-"""One task for each stage from samples to a scored model. A stage's folder is keyed by all that goes into it."""
+"""The tasks from samples to checked windows with their sides."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows import artifacts
-from flows.job import Job
-from flows.progress import say, warn
-from har_core import export, quality
+from flows.reporting import artifacts
+from flows.reporting.progress import say, warn
+from flows.steps.job import Job
+from har_core import quality
 from har_core.errors import HarError
-from har_core.evaluation import candidate
 from har_core.lake import Batch
-from har_core.quiet import native_notices_hidden
-from har_core.runtime import LiteModel
-from har_core.training.history import ARRAYS
 from har_core.windows.cutting import cut
 from har_core.windows.selection import describe_left_out, select
-from har_core.windows.splits import CAVEATS, Split, choose_split, rows_of
+from har_core.windows.splits import CAVEATS, Split, choose_split
 from har_core.windows.store import Windows, write_windows
 from har_core.workspace import load, save
 
@@ -79,45 +74,3 @@ def split_sides(job: Job, windows: Path, checked: Path, earlier: Sequence[Split]
     sides = f"{len(split.train)} people to train on, {len(split.validation)} to validate, {len(split.test)} to test"
     say("split", sides if split.by == "subject" else str(CAVEATS[split.by]))
     return Dataset(windows, checked, split)
-
-
-@task(name="train", cache_policy=NO_CACHE)
-def train(job: Job, dataset: Dataset) -> Path:
-    recipe = job.recipe
-
-    def fill(out: Path) -> None:
-        with native_notices_hidden():
-            from har_core.training import network
-
-        windows = Windows(dataset.windows)
-        network.train(windows, rows_of(dataset.split, windows, recipe), recipe, out, lambda epoch: say("train", epoch))
-
-    inputs = dataset.windows.name, dataset.split, recipe.split, recipe.model, recipe.augment, recipe.training
-    return job.stage("network", inputs, fill)
-
-
-@task(name="export", cache_policy=NO_CACHE)
-def export_files(job: Job, network: Path) -> Path:
-    options = job.recipe.export
-    folder = job.stage("exports", (network.name, options), lambda out: export.export(network, options, out))
-    for variant in load(folder / export.VARIANTS, list[export.Variant]):
-        size = f"{variant.bytes / 1024:.0f} KB, " if variant.bytes else ""
-        say("export", f"{variant.name}: {size}{variant.verdict}")
-    return folder
-
-
-@task(name="score", cache_policy=NO_CACHE)
-def evaluate(job: Job, dataset: Dataset, network: Path, exports: Path) -> Path:
-    def fill(out: Path) -> None:
-        model, windows = LiteModel((exports / export.SHIPPED).read_bytes()), Windows(dataset.windows)
-        with np.load(network / ARRAYS) as arrays:
-            rows, outputs = rows_of(dataset.split, windows, job.recipe), arrays["validation_outputs"]
-        save(out / candidate.FILE, candidate.evaluate(model, windows, rows, outputs, job.recipe))
-
-    folder = job.stage("scores", exports.name, fill)
-    scores = load(folder / candidate.FILE, candidate.Evaluation).scores
-    say(
-        "score",
-        f"accuracy {scores.accuracy:.3f}, macro-F1 {scores.macro_f1:.3f} on {scores.windows:,} test windows",
-    )
-    return folder

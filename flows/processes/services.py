@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
-from flows.children import Child, child, free_port
 from flows.locations import registry_location
-from flows.prefect_server import announce, as_the_only_har_up, connected
+from flows.processes.children import Child, child, free_port
+from flows.processes.prefect_server import announce, as_the_only_har_up, connected
 from har_core.errors import HarError
 from har_core.workspace import Workspace
 
@@ -73,7 +73,7 @@ def running(workspace: Workspace, schedule: Schedule, port: int, prefect_port: i
         announce(home, prefect)
         health_port = free_port()
         env |= {"PREFECT_RUNNER_SERVER_HOST": "127.0.0.1", "PREFECT_RUNNER_SERVER_PORT": str(health_port)}
-        command = "flows.deployments", schedule.cron, schedule.timezone, json.dumps(schedule.parameters)
+        command = "flows.processes.deployments", schedule.cron, schedule.timezone, json.dumps(schedule.parameters)
         runner = stack.enter_context(child("The runner", *command, log=logs / "runner.log", env=env))
         runner.wait_for(health_port)
         children = [each for each in (prefect.child, registry, runner) if each]

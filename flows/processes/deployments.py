@@ -1,4 +1,4 @@
-"""The runner of `har up`: `python -m flows.deployments CRON TIMEZONE PARAMETERS_AS_JSON`."""
+"""The runner of `har up`: `python -m flows.processes.deployments CRON TIMEZONE PARAMETERS_AS_JSON`."""
 
 import asyncio
 import json

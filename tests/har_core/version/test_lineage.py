@@ -3,8 +3,8 @@ import shutil
 
 from pydantic_core import to_jsonable_python
 
-from har_core.lineage import Lineage, fingerprint
 from har_core.simulation import write_wisdm
+from har_core.version.lineage import Lineage, fingerprint
 from har_core.windows.splits import choose_split
 
 

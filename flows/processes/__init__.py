@@ -1,0 +1,1 @@
+"""Keeping processes: children, servers, the runner, locks and turns."""

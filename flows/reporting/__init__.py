@@ -1,0 +1,1 @@
+"""Telling people how a run went: the terminal, pages in Prefect, events and the webhook."""
