@@ -62,7 +62,7 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
         assert {path.parent.name for path in finished_stages(har).keys() - earlier} == set(STAGES[:number])
     assert run_with("kill", "registry/drafts").returncode == -signal.SIGKILL
 
-    webhook.status = 500
+    webhook.status = 404
     done = har(*arguments, "--json")
     outcome = json.loads(done.stdout)
     assert "epoch" not in done.stderr
