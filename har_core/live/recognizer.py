@@ -11,6 +11,7 @@ import numpy as np
 from har_core.contract import UNITS, Contract
 from har_core.decision import Smoother
 from har_core.errors import HarError
+from har_core.live.posture import PostureRule
 from har_core.live.resampler import Point, Resampler
 from har_core.samples import Floats, Sensor
 
@@ -85,6 +86,7 @@ class Recognizer:
         shape = self.contract.input
         self._resampler = Resampler(len(self._sensors), shape.rate_hz, self.contract.resampling.max_gap_s)
         self._points: deque[Point] = deque(maxlen=shape.size)
+        self._posture = PostureRule(self.contract)
         self._forget_outputs()
         self._now_ns: int | None = None
         self._start_waiting(0)
@@ -113,7 +115,7 @@ class Recognizer:
         if fault := self._fault(window):
             self._forget_outputs()
             return Prediction(start_ns, end_ns, fault, 0.0, {})
-        answer = self._smoother.add(self._model(window))
+        answer = self._smoother.add(self._posture.apply(window, self._model(window)))
         probabilities = dict(zip(self.contract.labels, answer.probabilities, strict=True))
         return Prediction(start_ns, end_ns, answer.activity, answer.confidence, probabilities)
 

@@ -22,7 +22,9 @@ def self_test(contract: Contract, model: Model, golden: Mapping[str, Any]) -> No
         calls.append((window, model(window)))
         return calls[-1][1]
 
-    played = replay(Recognizer(contract, watched), _signals(golden["events"]))
+    # The file is made without the posture rule, so that clients that lack the rule pass too.
+    plain = contract.model_copy(update={"posture": None})
+    played = replay(Recognizer(plain, watched), _signals(golden["events"]))
     predictions = [prediction for prediction in played if prediction.probabilities]
     windows, tolerance = golden["windows"], golden["tolerance"]
     if len(predictions) != len(windows) or not windows:
