@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).resolve().parents[1]
-PYTHONS = {".tflite": ROOT / ".venv-tflite-2.14/bin/python", ".pb": ROOT / ".venv-tensorflow-1.13/bin/python"}
+PYTHONS = {name: ROOT / f".venv-{name}/bin/python" for name in ("tflite-2.7", "tflite-2.14", "tensorflow-1.13")}
 
 
-def run_in_old_runtime(model, windows):
-    """(n, labels) outputs of a .tflite in tflite-runtime 2.14, or of a .pb in TensorFlow 1.13."""
+def run_in_old_runtime(model, windows, runtime=None):
+    """(n, labels) outputs of a .tflite, by default in tflite-runtime 2.14, or of a .pb in TensorFlow 1.13."""
+    python = PYTHONS[runtime or {".tflite": "tflite-2.14", ".pb": "tensorflow-1.13"}[model.suffix]]
     with tempfile.TemporaryDirectory() as folder:
         array = Path(folder, "array.npy")
         np.save(array, np.asarray(windows, np.float32))
-        done = subprocess.run([PYTHONS[model.suffix], "-I", __file__, model, array], capture_output=True, text=True)
+        done = subprocess.run([python, "-I", __file__, model, array], capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-2000:]
         return np.load(array)
 

@@ -37,7 +37,9 @@ def train(job: Job, dataset: Dataset) -> Path:
 @task(name="export", cache_policy=NO_CACHE)
 def export_files(job: Job, network: Path) -> Path:
     options = job.recipe.export
-    folder = job.stage("exports", (network.name, options), lambda out: export.export(network, options, out))
+    folder = job.stage(
+        "exports", (network.name, options, export.REVISION), lambda out: export.export(network, options, out)
+    )
     for variant in load(folder / export.VARIANTS, list[export.Variant]):
         size = f"{variant.bytes / 1024:.0f} KB, " if variant.bytes else ""
         say("export", f"{variant.name}: {size}{variant.verdict}")

@@ -13,6 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from har_core.errors import HarError
+from har_core.export.runtimes import min_runtime
+from har_core.quiet import native_notices_hidden
 from har_core.recipes.schema import Export
 from har_core.runtime import LiteModel
 from har_core.samples import Floats, Integers
@@ -23,9 +25,13 @@ FILES = {"keras": "model.keras", "pb": "model.pb", "float": "model_float.tflite"
 """Format → file, for the exports that every version has and that must match the network."""
 SHIPPED = "model.tflite"
 VARIANTS = "variants.json"
+REVISION = 2
+"""Of what `export` writes. It is in the stage's key, so raising it exports stored networks again."""
 
 DISK_FAULT = 74
 """The converter exits with this when the fault is no format's own, so that no variant is blamed."""
+_MAY_CRASH = "int8"
+"""Calibrating it can end in a segmentation fault, so it alone is worth a child that imports TensorFlow again."""
 MAX_DIFFERENCE = 1e-3
 MIN_AGREEMENT = 0.97
 """Of a quantized variant with the network. It tells more than accuracy once the validation side was refitted on."""
@@ -40,6 +46,7 @@ class Variant:
     bytes: int | None = None
     validation_accuracy: float | None = None
     latency_ms: float | None = None
+    min_runtime: str | None = None
 
 
 def export(trained: Path, options: Export, folder: Path) -> None:
@@ -68,8 +75,7 @@ def export(trained: Path, options: Export, folder: Path) -> None:
         shutil.copy(scratch / shipped, folder / SHIPPED)
         verdicts = dict.fromkeys(good, "loses accuracy") | dict.fromkeys(faithful, "larger") | {shipped: "shipped"}
         variants = [
-            Variant(kind, verdicts[kind], size[kind], round(accuracy[kind], 4), _latency_ms(scratch / kind, probe))
-            for kind in good
+            _measured(kind, verdicts[kind], (scratch / kind).read_bytes(), accuracy[kind], probe) for kind in good
         ]
     save(folder / VARIANTS, variants + [Variant(kind, "failed to convert") for kind in failures])
 
@@ -81,18 +87,22 @@ def keeps_accuracy(answers: Integers, float_answers: Integers, target: Integers,
 
 
 def _convert(kinds: Sequence[str], trained: Path, scratch: Path) -> dict[str, str]:
-    """Convert in a child process, as the converter can crash its own. Returns format → why it failed."""
-    failures: dict[str, str] = {}
-    while waiting := [kind for kind in kinds if kind not in failures and not (scratch / f"{kind}.npy").exists()]:
-        command = [sys.executable, "-P", "-m", f"{__name__}.converter", str(trained), str(scratch), *waiting]
-        child = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    """Returns format → why it failed."""
+    with native_notices_hidden():
+        from har_core.export.converter import convert
+
+        failures = convert(trained, scratch, [kind for kind in kinds if kind != _MAY_CRASH])
+    if _MAY_CRASH in kinds:
+        command = [sys.executable, "-P", "-m", f"{__name__}.converter", str(trained), str(scratch), _MAY_CRASH]
+        child = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
+        )
         if os.environ.get("HAR_VERBOSE"):
             sys.stderr.write(child.stderr)
         if child.returncode == DISK_FAULT:
             raise OSError(child.stderr.strip().splitlines()[-1])
-        if culprit := next((kind for kind in waiting if not (scratch / f"{kind}.npy").exists()), None):
-            last_words = child.stderr.strip().rpartition("\n")[2][:200]
-            failures[culprit] = last_words if child.returncode == 1 else "the converter crashed"
+        if child.returncode:
+            failures[_MAY_CRASH] = "its process failed"
     return failures
 
 
@@ -100,9 +110,13 @@ def _outputs(scratch: Path, kind: str) -> Floats:
     return np.asarray(np.load(scratch / f"{kind}.npy"))
 
 
-def _latency_ms(file: Path, windows: Floats) -> float:
+def _measured(name: str, verdict: str, content: bytes, accuracy: float, windows: Floats) -> Variant:
+    return Variant(name, verdict, len(content), round(accuracy, 4), _latency_ms(content, windows), min_runtime(content))
+
+
+def _latency_ms(content: bytes, windows: Floats) -> float:
     """The median time of one window on one core of this machine."""
-    model, times = LiteModel(file.read_bytes()), []
+    model, times = LiteModel(content), []
     for window in windows[:100]:
         start = time.perf_counter()
         model(window)

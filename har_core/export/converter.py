@@ -1,8 +1,9 @@
-"""The child process that converts: `converter TRAINED SCRATCH FORMAT…`.
+"""Writing each format, loading it again, and storing its answers as `FORMAT.npy`. Importing this loads TensorFlow.
 
-For each format it writes the file, loads it again, and then stores its answers as `FORMAT.npy`.
+It can be a process of its own: `converter TRAINED SCRATCH FORMAT…`.
 """
 
+import logging
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -31,17 +32,25 @@ FORMATS = {
 }
 
 
-def convert(trained: Path, scratch: Path, kinds: Sequence[str]) -> None:
-    model = keras.saving.load_model(trained / NETWORK)
+def convert(trained: Path, scratch: Path, kinds: Sequence[str]) -> dict[str, str]:
+    """Returns format → why it failed."""
+    model, failures = keras.saving.load_model(trained / NETWORK), {}
     with np.load(trained / ARRAYS) as arrays:
         for kind in kinds:
-            (scratch / kind).write_bytes(FORMATS[kind].write(model, arrays["examples"]))
-            np.save(scratch / f"{kind}.npy", FORMATS[kind].run((scratch / kind).read_bytes(), arrays["probe"]))
+            try:
+                (scratch / kind).write_bytes(content := FORMATS[kind].write(model, arrays["examples"]))
+                np.save(scratch / f"{kind}.npy", FORMATS[kind].run(content, arrays["probe"]))
+            except OSError:
+                raise
+            except Exception as error:  # the converters' errors share no narrower class
+                logging.getLogger("tensorflow").warning("Converting to %s failed.", kind, exc_info=True)
+                failures[kind] = " ".join(str(error).split())[:200]
+    return failures
 
 
 if __name__ == "__main__":
     try:
-        convert(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
+        sys.exit(1 if convert(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:]) else 0)
     except OSError as error:
         print(error, file=sys.stderr)
         sys.exit(DISK_FAULT)

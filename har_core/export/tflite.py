@@ -1,21 +1,22 @@
-"""`.tflite` files: float in and out, built-in operations only, loadable in TensorFlow Lite 2.14."""
+"""`.tflite` files: float in and out, built-in operations only, and one named signature."""
 
 import keras
 import numpy as np
 import tensorflow as tf
-from ai_edge_litert.schema_py_generated import Model
+from tensorflow.lite.python import schema_py_generated as schema
+from tensorflow.lite.tools.flatbuffer_utils import convert_bytearray_to_object, convert_object_to_bytearray
 
-from har_core.contract import MIN_RUNTIME
-from har_core.export.freezing import freeze
+from har_core.export.freezing import frozen_for_one_window
+from har_core.export.runtimes import NEWEST_ASKED, min_runtime, release
 from har_core.runtime import LiteModel
 from har_core.samples import Floats
 
 VARIANTS = ("float", "float16", "dynamic", "int8")
+SIGNATURE, INPUT, OUTPUT = "serving_default", "window", "probabilities"
 
 
 def write(variant: str, model: keras.Model, examples: Floats) -> bytes:
-    # Frozen at batch size 1, an LSTM becomes a stateless loop of built-in operations instead of asking for Flex.
-    converter = tf.lite.TFLiteConverter.from_concrete_functions([freeze(model, batch_size=1)])
+    converter = tf.lite.TFLiteConverter.from_concrete_functions([frozen_for_one_window(model)])
     if variant != "float":
         converter.optimizations = [tf.lite.Optimize.DEFAULT]
         # Per-channel dense weights need FULLY_CONNECTED version 12, which runtime 2.14 lacks.
@@ -24,9 +25,9 @@ def write(variant: str, model: keras.Model, examples: Floats) -> bytes:
         converter.target_spec.supported_types = [tf.float16]
     if variant == "int8":
         converter.representative_dataset = lambda: ([window[None]] for window in examples)
-    content = bytes(converter.convert())
-    if _release(needed := _oldest_runtime(content)) > _release(MIN_RUNTIME):
-        raise ValueError(f"it needs TensorFlow Lite {needed}, and phones may have {MIN_RUNTIME}")
+    content = _named(converter.convert())
+    if release(needed := min_runtime(content)) > release(NEWEST_ASKED):
+        raise ValueError(f"it needs TensorFlow Lite {needed}, and phones may have {NEWEST_ASKED}")
     return content
 
 
@@ -38,12 +39,22 @@ def run(content: bytes, windows: Floats) -> Floats:
     return outputs
 
 
-def _oldest_runtime(content: bytes) -> str:
-    """As the converter works it out from the versions of the operations."""
-    model = Model.GetRootAs(content)
-    entries = {entry.Name(): entry.Buffer() for entry in map(model.Metadata, range(model.MetadataLength()))}
-    return bytes(model.Buffers(entries[b"min_runtime_version"]).DataAsNumpy()).rstrip(b"\0").decode()
+def _named(content: bytes) -> bytes:
+    """With a signature, which the converter gives no frozen function, and without the inner tensors' long names."""
+    model = convert_bytearray_to_object(content)
+    main = model.subgraphs[0]
+    (given,), (answer,) = main.inputs, main.outputs
+    ends = main.tensors[given], main.tensors[answer]
+    for tensor in (tensor for graph in model.subgraphs for tensor in graph.tensors if tensor not in ends):
+        tensor.name = b""
+    signature = schema.SignatureDefT()
+    signature.signatureKey = SIGNATURE
+    signature.inputs, signature.outputs = [_tensor_map(INPUT, given)], [_tensor_map(OUTPUT, answer)]
+    model.signatureDefs = [signature]
+    return bytes(convert_object_to_bytearray(model))
 
 
-def _release(version: str) -> list[int]:
-    return [int(number) for number in version.split(".")[:2]]
+def _tensor_map(name: str, index: int) -> object:
+    entry = schema.TensorMapT()
+    entry.name, entry.tensorIndex = name, index
+    return entry

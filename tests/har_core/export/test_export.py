@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from har_core import export
 from har_core.errors import HarError
+from har_core.export.runtimes import min_runtime
 from har_core.recipes import BUILT_IN, load_recipe
 from har_core.recipes.schema import Export
 from har_core.runtime import LiteModel
@@ -35,10 +38,22 @@ def test_every_recipes_files_load_and_agree_in_the_old_runtimes(name, tmp_path):
     (tmp_path / "model.pb").write_bytes(frozen_graph.write(model, windows))
     np.testing.assert_allclose(run_in_old_runtime(tmp_path / "model.pb", windows), model(windows), atol=1e-4)
     for variant in ("float", *recipe.export.variants):
-        (tmp_path / "model.tflite").write_bytes(tflite.write(variant, model, windows))
-        a, b, a_again = run_in_old_runtime(tmp_path / "model.tflite", windows[[0, 1, 0]])
-        np.testing.assert_allclose([a, b], model(windows[:2]), atol=1e-4 if variant == "float" else 0.1)
-        assert a.tolist() == a_again.tolist() != b.tolist()
+        (tmp_path / "model.tflite").write_bytes(content := tflite.write(variant, model, windows))
+        assert min_runtime(content) == "2.7"
+        for runtime in ("tflite-2.7", "tflite-2.14"):
+            a, b, a_again = run_in_old_runtime(tmp_path / "model.tflite", windows[[0, 1, 0]], runtime)
+            np.testing.assert_allclose([a, b], model(windows[:2]), atol=1e-4 if variant == "float" else 0.1)
+            assert a.tolist() == a_again.tolist() != b.tolist()
+
+
+def test_the_shipped_file_answers_through_its_named_signature(demo):
+    from ai_edge_litert.interpreter import Interpreter
+
+    content = (Path(demo.outcome["files"]) / export.SHIPPED).read_bytes()
+    window = np.random.default_rng(0).normal(0, 5, LiteModel(content).input_shape).astype(np.float32)
+    answer = Interpreter(model_content=content).get_signature_runner("serving_default")(window=window)
+    assert answer["probabilities"][0].tolist() == LiteModel(content)(window[0]).tolist()
+    assert demo.json("models", "show", "demo")["min_runtime"] == min_runtime(content)
 
 
 def test_a_variant_that_needs_a_newer_runtime_is_refused():
