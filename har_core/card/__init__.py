@@ -1,7 +1,7 @@
 """`report.html`: the model card, one public file that works offline."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -9,8 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from har_core.card.figures import curves_figure, inline
 from har_core.plots.recordings import counts_figure, signals_figure
 from har_core.quality import Quality
+from har_core.samples import Stream
 from har_core.training.history import Epoch
-from har_core.windows.selection import Selection, person_hash
+from har_core.windows.selection import Selection
 
 
 def render_card(
@@ -20,6 +21,7 @@ def render_card(
     selection: Selection,
     quality: Quality,
     epochs: Sequence[Epoch],
+    name_of: Callable[[Stream], str] = lambda stream: stream.dataset,
 ) -> str:
     """`reasons` are the gate's, and empty if it passed."""
     streams, parts = [stream for _, stream in selection.used], selection.parts
@@ -34,7 +36,7 @@ def render_card(
         records=sum(part.records for part in parts),
         rejected=sum((Counter(part.rejected) for part in parts), Counter[str]()),
         left_out=selection.left_out,
-        counts=inline(counts_figure(streams, lambda stream: person_hash(stream.dataset, stream.subject))),
+        counts=inline(counts_figure(streams, name_of)),
         signals=inline(signals_figure(parts, streams)) if shows_signals else None,
         curves=inline(curves_figure(epochs)),
     )

@@ -14,7 +14,7 @@ from har_core.training.history import Epoch
 def inline(figure: Figure) -> str:
     buffer = io.BytesIO()
     draw(figure, buffer)
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def curves_figure(epochs: Sequence[Epoch]) -> Figure:

@@ -18,7 +18,15 @@ def expect_drawable(path: Path) -> None:
 
 
 def draw(figure: "Figure", to: Path | IO[bytes]) -> None:
-    """In the format that a path's ending names, or else as PNG."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a label may be in any script
+    """In the format that a path's ending names, or else as SVG, whose text is left to the viewer's fonts."""
+    from matplotlib import rc_context
+
+    from har_core.plots.lettering import make_legible
+
+    if isinstance(to, Path) and to.suffix.lower() != ".svg":
+        make_legible(figure)
         figure.savefig(to, dpi=110)
+        return
+    with warnings.catch_warnings(), rc_context({"svg.fonttype": "none", "svg.hashsalt": "har"}):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(to, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from har_core.lake import Part
+from har_core.plots.lettering import fitted
 from har_core.samples import Stream
 
 WIDTH_IN = 5.5
@@ -65,7 +66,7 @@ def _draw_counts(figure: FigureBase, counts: dict[str, Counter[str]]) -> None:
     for axes, (what, samples) in zip(panels, counts.items(), strict=True):
         shown = dict(samples.most_common(MAX_BARS))
         axes.barh(range(len(shown)), list(shown.values()), color=_COLOURS[0])
-        axes.set_yticks(range(len(shown)), map(_short, shown), parse_math=False)
+        axes.set_yticks(range(len(shown)), map(fitted, shown), parse_math=False)
         axes.set_ylim(len(shown) - 0.4, -0.6)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -109,7 +110,7 @@ def _draw_signals(figure: FigureBase, parts: Sequence[Part], examples: dict[str,
         if same_scale.setdefault(stream.sensor, axes) is not axes:
             axes.sharey(same_scale[stream.sensor])
         axes.set_ylabel(_UNITS[stream.sensor])
-        _finish(axes, _short(activity))
+        _finish(axes, fitted(activity))
     for axes in same_scale.values():
         axes.autoscale(axis="y")
     panels[-1].set_xlabel("seconds")
@@ -120,8 +121,3 @@ def _finish(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", fontsize=12, parse_math=False)
     axes.tick_params(labelsize=11)
     axes.spines[["top", "right"]].set_visible(False)
-
-
-def _short(label: str) -> str:
-    label = "".join(letter if letter.isprintable() else " " for letter in label)
-    return label if len(label) <= 24 else f"{label[:23]}…"
