@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from flows.cli import check, clean, compare, evaluate, models, predict, recipes, run, serve, sql, up
+from flows.cli import check, clean, compare, evaluate, models, predict, recipes, run, serve, sql, starter, up
 from flows.cli.terminal import notes
 from har_core import HarError
 from registry import RegistryError
@@ -19,6 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
+    starter.starter,
     run.demo,
     run.run,
     recipes.recipes,
