@@ -37,7 +37,12 @@ public final class Manifest {
   final int smoothWindows;
   final double minConfidence;
   final Entry tflite;
+
+  /** Null if the version has no {@code golden.json}. */
   final Entry golden;
+
+  /** Null if the version has no such rule, or one that this library does not know. */
+  final Posture.Rule posture;
 
   /** One of the manifest's {@code files}. */
   static final class Entry {
@@ -75,14 +80,27 @@ public final class Manifest {
     model = json.getString("model");
     version = json.getInt("version");
     placement = optionalText(json, "placement");
-    minRuntime = json.getString("min_runtime");
+    minRuntime = json.isNull("min_runtime") ? "0" : json.getString("min_runtime");
     require(minRuntime.matches("\\d{1,9}(\\.\\d{1,9})*"), "unknown min_runtime " + minRuntime);
-    labels = strings(json.getJSONArray("labels"));
-    require(!labels.isEmpty(), "no labels");
     JSONObject metrics = json.optJSONObject("metrics");
     accuracy = metrics == null ? Double.NaN : metrics.optDouble("accuracy");
     caveat = metrics == null ? "" : optionalText(metrics, "caveat");
 
+    JSONObject files = json.getJSONObject("files");
+    tflite = new Entry(files, "model.tflite");
+    golden = files.has("golden.json") ? new Entry(files, "golden.json") : null;
+    if (golden == null && json.isNull("resampling")) {
+      JSONArray given = json.optJSONArray("labels");
+      labels = strings(given == null ? new JSONArray() : given);
+      sensors = Collections.emptyList();
+      size = hop = smoothWindows = 0;
+      rateHz = maxGapS = minRateHz = minGravityMs2 = minConfidence = 0;
+      posture = null;
+      return;
+    }
+
+    labels = strings(json.getJSONArray("labels"));
+    require(!labels.isEmpty(), "no labels");
     JSONObject input = json.getJSONObject("input");
     sensors = sensors(input);
     size = input.getJSONArray("shape").getInt(1);
@@ -100,9 +118,19 @@ public final class Manifest {
     require(
         size > 0 && rateHz > 0 && maxGapS > 0 && minRateHz > 0 && hop > 0 && smoothWindows > 0,
         "a size, rate or gap is not positive");
+    posture = Posture.Rule.read(json.optJSONObject("posture"), labels, sensors);
+  }
 
-    tflite = new Entry(json.getJSONObject("files"), "model.tflite");
-    golden = new Entry(json.getJSONObject("files"), "golden.json");
+  double windowS() {
+    return size / rateHz;
+  }
+
+  /**
+   * Whether a {@link Recognizer} can use the model. A team's own model that does not describe its
+   * input can still be delivered. It has no {@link #sensors}, and the app runs it by itself.
+   */
+  public boolean recognizes() {
+    return !sensors.isEmpty();
   }
 
   /** Refuses a runtime that is older than {@code min_runtime}. */
@@ -146,7 +174,7 @@ public final class Manifest {
     return Collections.unmodifiableList(sensors);
   }
 
-  private static List<String> strings(JSONArray array) throws JSONException {
+  static List<String> strings(JSONArray array) throws JSONException {
     List<String> strings = new ArrayList<>();
     for (int i = 0; i < array.length(); i++) {
       strings.add(array.getString(i));
@@ -158,7 +186,7 @@ public final class Manifest {
     return json.isNull(key) ? "" : json.optString(key); // optString turns null into "null"
   }
 
-  private static void require(boolean condition, String otherwise) throws JSONException {
+  static void require(boolean condition, String otherwise) throws JSONException {
     if (!condition) {
       throw new JSONException(otherwise);
     }

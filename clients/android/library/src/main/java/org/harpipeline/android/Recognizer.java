@@ -24,6 +24,10 @@ public final class Recognizer {
   private double waitedS;
 
   public Recognizer(Manifest manifest, Model model) {
+    if (!manifest.recognizes()) {
+      throw new IllegalArgumentException(
+          manifest + " does not describe its input; add input, resampling, decision and labels.");
+    }
     this.manifest = manifest;
     this.model = model;
     windowS = manifest.size / manifest.rateHz;

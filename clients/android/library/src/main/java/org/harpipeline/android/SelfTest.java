@@ -19,7 +19,12 @@ final class SelfTest {
     this.manifest = manifest;
   }
 
+  /** With no golden file, it checks only that a window gives a number for each label. */
   static void run(Manifest manifest, Model model, String golden) throws RefusedException {
+    if (golden == null) {
+      runOnce(manifest, model);
+      return;
+    }
     SelfTest test = new SelfTest(manifest);
     try {
       JSONObject json = new JSONObject(golden);
@@ -28,6 +33,25 @@ final class SelfTest {
       test.compare(json.getJSONArray("windows"), json.getJSONObject("tolerance"));
     } catch (JSONException fault) {
       test.require(false, String.format("%.120s", fault.getMessage()));
+    }
+  }
+
+  private static void runOnce(Manifest manifest, Model model) throws RefusedException {
+    if (!manifest.recognizes()) {
+      return;
+    }
+    float[] window = new float[3 * manifest.sensors.size() * manifest.size];
+    for (int i = 0; i < window.length; i++) {
+      window[i] = 5 + (float) Math.sin(i); // a flat window would make some models divide by zero
+    }
+    float[] output = model.run(window);
+    boolean fits = output.length == manifest.labels.size();
+    for (float probability : output) {
+      fits &= Float.isFinite(probability);
+    }
+    if (!fits) {
+      throw new RefusedException(
+          manifest + " does not give one probability for each label; correct its manifest.");
     }
   }
 
