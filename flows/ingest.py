@@ -10,7 +10,6 @@ from flows.processes import turns
 from flows.processes.cluster import run_each
 from flows.reporting.progress import say, warn
 from flows.steps.job import Job, existing, workspace_at
-from flows.steps.retries import OVER_THE_NETWORK
 from har_core import downloads, lake
 from har_core.lake import Batch, Part, Skipped, Source
 from har_core.recipes import load_recipe
@@ -54,7 +53,7 @@ def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> B
     return batch
 
 
-@task(name="download", **OVER_THE_NETWORK)
+@task(name="download", cache_policy=NO_CACHE)
 def download(job: Job) -> Path:
     return downloads.fetch(str(job.recipe.data.download), job.workspace, progress=True)
 

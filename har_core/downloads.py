@@ -1,81 +1,70 @@
-"""Fetching the public data sets, verified and cached."""
+"""Fetching the public data sets, verified and cached. This is the one place where a download is tried again."""
 
+import hashlib
 import os
 import time
+import uuid
 from pathlib import Path
-from typing import NamedTuple
 
 from har_core.errors import HarError
-from har_core.workspace import Workspace
+from har_core.sources.public import DATA_SETS, DataSet
+from har_core.workspace import UNFINISHED, Workspace
 
-PAUSES_S = (0.5, 2.0)
+PAUSES_S = (2.0, 10.0)
 """Before each further attempt."""
+
+DOWNLOADS = {name: known for name, known in DATA_SETS.items() if known.sha256 or known.git_blob}
 
 
 class DownloadFailed(HarError):
-    """A data set could not be fetched. It may pass."""
-
-
-class Download(NamedTuple):
-    url: str
-    sha256: str
-
-
-_UCI = "https://archive.ics.uci.edu/static/public"
-DOWNLOADS = {
-    "wisdm-v1": Download(
-        "https://www.cis.fordham.edu/wisdm/includes/datasets/latest/WISDM_ar_latest.tar.gz",
-        "e573791269aab4a629721cf04b6031b7cbf8e14261cd2bc86e65887a2bc592d7",
-    ),
-    "wisdm-2019": Download(
-        f"{_UCI}/507/wisdm+smartphone+and+smartwatch+activity+and+biometrics+dataset.zip",
-        "6e0147f181d8f5275918db65eeb9dc842a0185d37cb6b2f30cbf74ee6e205469",
-    ),
-    "uci-har": Download(
-        f"{_UCI}/240/human+activity+recognition+using+smartphones.zip",
-        "c00b803081a5c797cd5e4b83700a9810b38d53d9d84e01917e090e1fdbc81031",
-    ),
-    "hapt": Download(
-        f"{_UCI}/341/smartphone+based+recognition+of+human+activities+and+postural+transitions.zip",
-        "4ac4ae064227c07045a99551876b54d204837e995e298b6488559e209b3deb09",
-    ),
-}
+    """A data set could not be fetched."""
 
 
 def fetch(name: str, workspace: Workspace, progress: bool) -> Path:
     """The data set's archive under `downloads`. `HAR_MIRROR` is a base URL to take it from instead."""
     import httpx
-    import pooch
 
-    url, sha256 = DOWNLOADS[name]
-    path = workspace.root / "downloads" / url.rpartition("/")[2]
-    if mirror := os.environ.get("HAR_MIRROR"):
-        url = f"{mirror.rstrip('/')}/{path.name}"
-    pooch.get_logger().setLevel("WARNING")
-
-    def transfer(url: str, draft: str, _: object) -> None:
-        _transfer(url, Path(draft), name, progress)
-
+    if name not in DOWNLOADS:
+        raise DownloadFailed(
+            f"{name} has no archive whose hash is known; get it from {DATA_SETS[name].url} and pass it with --data."
+        )
+    known = DOWNLOADS[name]
+    path = workspace.root / "downloads" / known.url.rpartition("/")[2]
+    if path.is_file() and _is_whole(path, known):
+        return path
+    url = f"{mirror.rstrip('/')}/{path.name}" if (mirror := os.environ.get("HAR_MIRROR")) else known.url
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{UNFINISHED}{uuid.uuid4().hex}")
     for pause_s in (*PAUSES_S, None):
         try:
-            return Path(pooch.retrieve(url, f"sha256:{sha256}", path.name, path.parent, downloader=transfer))
+            with workspace.room_checked():
+                _transfer(url, draft, name, progress)
+            if _is_whole(draft, known):
+                return draft.replace(path)
+            digest = "SHA-256" if known.sha256 else "hash"
+            cause, passing = f"what arrived has another {digest} than the data set, as an error page would", False
         except httpx.HTTPStatusError as error:
             status = error.response.status_code
             cause, passing = f"the server answered {status}", status >= 500 or status in (408, 429)
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            cause, passing = f"the transfer failed ({str(error) or type(error).__name__})", True
-        except ValueError:  # how pooch reports a wrong hash
-            cause, passing = (
-                "what arrived has another SHA-256 than the data set, as an error page would",
-                False,
-            )
+            cause = f"the transfer failed ({str(error) or type(error).__name__})"
+            passing = isinstance(error, httpx.TransportError) and not isinstance(error, httpx.UnsupportedProtocol)
+        finally:
+            draft.unlink(missing_ok=True)
         if pause_s is None or not passing:
             break
         time.sleep(pause_s)
+    scheme, slashes, rest = url.rpartition("://")
     raise DownloadFailed(
-        f"Could not download {name} from {httpx.URL(url).copy_with(userinfo=b'')}: {cause}; "
+        f"Could not download {name} from {scheme}{slashes}{rest.rpartition('@')[2]}: {cause}; "
         "try later, or get the file yourself and pass it with --data."
     )
+
+
+def _is_whole(path: Path, known: DataSet) -> bool:
+    digest = hashlib.sha256() if known.sha256 else hashlib.sha1(b"blob %d\0" % path.stat().st_size)
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, lambda: digest).hexdigest() == (known.sha256 or known.git_blob)
 
 
 def _transfer(url: str, draft: Path, name: str, progress: bool) -> None:

@@ -48,3 +48,7 @@ class Stream:
     mean_xyz: tuple[float, float, float]
     precut: bool
     """A ready-made window, which is never joined or cut again. Its recording holds that window alone."""
+    placement: str | None = None
+    """Where the device was worn, such as `pocket` or `left_wrist`; None when nothing says."""
+    mark: str = ""
+    """A hash of the samples around the peak, whatever their path, clock, signs or label. Empty if they are too flat."""

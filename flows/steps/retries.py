@@ -6,12 +6,11 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
 from flows.reporting.progress import warn
-from har_core.downloads import DownloadFailed
 from registry import Unavailable
 
 
 def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
-    if passing := isinstance(state.data, DownloadFailed | Unavailable):
+    if passing := isinstance(state.data, Unavailable):
         warn(f"Trying again. {state.data}")
     return passing
 
@@ -22,4 +21,4 @@ OVER_THE_NETWORK: dict[str, Any] = {
     "retry_delay_seconds": [2, 10],
     "retry_condition_fn": _may_pass,
 }
-"""Options for a task that downloads or that meets the registry."""
+"""Options for a task that meets the registry. A download tries again by itself."""

@@ -8,6 +8,7 @@ from typing import Any
 from har_core.errors import HarError
 from har_core.lake.discovery import Discovery
 from har_core.lake.part import Part
+from har_core.sources.questions import Question
 from har_core.sources.source import Skipped
 
 _STREAM_KEYS = (
@@ -30,6 +31,20 @@ class Batch:
     copies: list[Part]
     """Parts that repeat one of `parts`. They are among the skipped."""
     discovery: Discovery
+    questions: tuple[Question, ...] = ()
+
+    @property
+    def records(self) -> int:
+        return sum(part.records for part in self.parts)
+
+    @property
+    def kept(self) -> int:
+        return sum(part.kept for part in self.parts)
+
+    @property
+    def rejected(self) -> dict[str, int]:
+        """Reason → records."""
+        return dict(sorted(sum((Counter(part.rejected) for part in self.parts), Counter[str]()).items()))
 
     def summary(self) -> dict[str, Any]:
         """The JSON of `har check` and `har ingest`."""

@@ -10,7 +10,7 @@ import polars as pl
 
 from har_core.samples import Signal, Stream
 
-FORMAT = 1
+FORMAT = 2
 """Of a part's files and of the rules that fill them. It is in the stage's key, so raising it reads all again."""
 
 

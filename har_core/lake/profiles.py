@@ -1,12 +1,13 @@
 """A stream's figures, gathered piece by piece so that a stream need not fit in memory."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from har_core.samples import Signal
+from har_core.samples import Floats, Signal
 from har_core.sources.gravity import MIN_GRAVITY_MS2, magnitudes, middle, steady_magnitude
 
 MIN_PAUSE_NS = 10**9
@@ -60,6 +61,13 @@ def profile(pieces: Sequence[Measures], sensor: str) -> dict[str, Any]:
         "peak": max(piece.peak for piece in pieces),
         "mean_xyz": (np.sum([piece.total for piece in pieces], axis=0) / samples).tolist(),
     }
+
+
+def mark(xyz: Floats) -> str:
+    """See `Stream.mark`."""
+    first = max(0, int(np.abs(xyz).argmax()) // 3 - 16)
+    steps = np.rint(np.abs(xyz[first : first + 32]) * 37).astype("<i4")
+    return hashlib.sha256(steps.tobytes()).hexdigest()[:12] if len(set(steps.sum(axis=1).tolist())) >= 8 else ""
 
 
 def _rate_hz(steps: int, active_ns: int) -> float | None:

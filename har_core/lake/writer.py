@@ -13,9 +13,10 @@ import numpy as np
 import polars as pl
 
 from har_core.lake.part import in_order
-from har_core.lake.profiles import Measures, measure, profile
+from har_core.lake.profiles import Measures, mark, measure, profile
 from har_core.lake.streams import PIECE_SAMPLES, Heading, Piece
 from har_core.samples import Signal
+from har_core.sources import DATA_SETS
 from har_core.sources.source import Records, Source
 
 MAX_TEXT_CHARS = 1000
@@ -24,6 +25,7 @@ SAMPLES = pl.Schema({"number": pl.Int32, "line": pl.Int64, "time_ns": pl.Int64} 
 REJECTS = pl.Schema({"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String})
 STREAMS = pl.Schema(
     dict.fromkeys(["stream", "file", "dataset", "subject", "device", "recording", "activity", "sensor"], pl.String())
+    | dict.fromkeys(["placement", "mark"], pl.String())
     | dict.fromkeys(["samples", "start_ns", "end_ns"], pl.Int64())
     | dict.fromkeys(["rate_hz", "median_magnitude", "peak"], pl.Float64())
     | dict.fromkeys(["has_gravity", "precut"], pl.Boolean())
@@ -37,6 +39,7 @@ class _Written:
     stream: str
     recording: str
     first_line: int
+    mark: str
     measures: list[Measures] = field(default_factory=list)
     spans: list[list[int]] = field(default_factory=list)
     digests: list[str] = field(default_factory=list)
@@ -83,7 +86,9 @@ class Writer(ExitStack):
             if heading not in self._streams:
                 clock = (heading.subject, heading.device, heading.take, heading.restarts)
                 recording = _hash((self._source.dataset, self._source.take, clock))
-                self._streams[heading] = _Written(_hash((recording, digest)), recording, int(piece.line[0]))
+                self._streams[heading] = _Written(
+                    _hash((recording, digest)), recording, int(piece.line[0]), mark(piece.xyz)
+                )
             written = self._streams[heading]
             written.digests.append(digest)
             written.measures.append(measure(in_order(Signal(piece.time_ns, piece.xyz))))
@@ -103,7 +108,11 @@ class Writer(ExitStack):
         return _hash([(written.stream, written.digests) for _, written in streams], size=32)
 
     def _row(self, heading: Heading, written: _Written) -> dict[str, Any]:
+        known = DATA_SETS.get(self._source.layout)
+        worn = known and (known.worn.get(heading.device or "") or self._source.placement or heading.take)
         return {
+            "placement": worn,
+            "mark": written.mark,
             "stream": written.stream,
             "file": self._source.name,
             "dataset": self._source.dataset,

@@ -92,6 +92,7 @@ class Source:
     device: str | None = None
     sensor: str | None = None
     ios: bool = False
+    placement: str | None = None
 
     @property
     def name(self) -> str:
@@ -111,11 +112,6 @@ class Skipped:
         if isinstance(error, OSError):
             return cls(file, f"cannot be opened ({error.strerror}); check the file and its permissions", True)
         return cls(file, str(error), not isinstance(error, NoRecording))
-
-
-class Credit(NamedTuple):
-    credit: str
-    terms: str
 
 
 Assume = Callable[[str], None]

@@ -24,7 +24,7 @@ def answers(monkeypatch):
             self.end_headers()
             self.wfile.write(body)
 
-    known = downloads.DOWNLOADS["wisdm-v1"]._replace(sha256=hashlib.sha256(BODY).hexdigest())
+    known = downloads.DOWNLOADS["wisdm-v1"].model_copy(update={"sha256": hashlib.sha256(BODY).hexdigest()})
     monkeypatch.setitem(downloads.DOWNLOADS, "wisdm-v1", known)
     monkeypatch.setattr(downloads, "PAUSES_S", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Mirror) as server:
