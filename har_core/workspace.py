@@ -51,6 +51,8 @@ class Workspace:
     """A folder of stages. A stage is a folder that is either complete or absent."""
 
     root: Path
+    durable: bool = True
+    """False for a scratch folder, whose stages need not outlast a power cut."""
 
     @property
     def stages(self) -> Path:
@@ -70,7 +72,7 @@ class Workspace:
             with self.room_checked():  # while the draft still takes up its space
                 draft.mkdir(parents=True)
                 fill(draft)
-                _publish(draft, folder)
+                _publish(draft, folder, self.durable)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         return folder
@@ -125,8 +127,8 @@ def discard(path: Path) -> None:
         path.unlink()
 
 
-def _publish(draft: Path, folder: Path) -> None:
-    for file in filter(Path.is_file, draft.rglob("*")):
+def _publish(draft: Path, folder: Path, durable: bool) -> None:
+    for file in filter(Path.is_file, draft.rglob("*")) if durable else ():
         _sync(file)
     try:
         draft.rename(folder)

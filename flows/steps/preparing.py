@@ -15,8 +15,8 @@ from har_core.errors import HarError
 from har_core.lake import Batch
 from har_core.windows.cutting import cut
 from har_core.windows.selection import describe_left_out, select
-from har_core.windows.splits import CAVEATS, Split, choose_split
-from har_core.windows.store import Windows, write_windows
+from har_core.windows.splits import Split, choose_split
+from har_core.windows.store import COLUMNS_FORMAT, Windows, write_windows
 from har_core.workspace import load, save
 
 
@@ -32,7 +32,12 @@ class Dataset:
 @task(name="cut windows", cache_policy=NO_CACHE)
 def cut_windows(job: Job, batch: Batch) -> Path:
     recipe, selection = job.recipe, select(batch.parts, job.recipe)
-    inputs = [part.digest for part in selection.parts], recipe.data, recipe.windows
+    inputs = (
+        [(part.digest, stream.placement) for part, stream in selection.wanted],
+        recipe.data,
+        recipe.windows,
+        COLUMNS_FORMAT,
+    )
     folder = job.stage(
         "windows", inputs, lambda out: write_windows(cut(selection, recipe.windows), recipe.windows, out)
     )
@@ -72,5 +77,11 @@ def validate(job: Job, batch: Batch, windows: Path) -> Path:
 def split_sides(job: Job, windows: Path, checked: Path, earlier: Sequence[Split]) -> Dataset:
     split = choose_split(Windows(windows), job.recipe, earlier)
     sides = f"{len(split.train)} people to train on, {len(split.validation)} to validate, {len(split.test)} to test"
-    say("split", sides if split.by == "subject" else str(CAVEATS[split.by]))
+    say("split", split.caveat or sides)
     return Dataset(windows, checked, split)
+
+
+def checked_windows(job: Job, batch: Batch) -> Path:
+    windows = cut_windows(job, batch)
+    validate(job, batch, windows)
+    return windows

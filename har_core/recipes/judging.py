@@ -28,13 +28,17 @@ class Validation(Section):
     """For each activity."""
     min_people: PositiveInt = 2
     """For each activity, when the split is by subject."""
+    max_set_aside_share: Share = 0.1
+    """Of the recorded time. Files and labels that miss those limits are set aside up to this; more fails the run."""
 
 
 class Splitting(Section):
     """Who is trained on, and who is kept for the score."""
 
     by: Literal["subject", "time", "random"] = "subject"
-    """`subject` falls back to `time` with too few people. `random` leaks, and is never released."""
+    """`subject` needs three people, and else does as `few_people` says. `random` leaks, and is never released."""
+    few_people: Literal["time", "recordings"] = "time"
+    """With too few people, test on the end of each activity, or else on one of two people or whole recordings."""
     test_share: Annotated[float, Field(gt=0, le=0.5)] = 0.2
     """Of the people, or of the windows when the split is not by subject."""
     validation_share: Annotated[float, Field(gt=0, le=0.4)] = 0.15
@@ -53,8 +57,10 @@ class Gate(Section):
     max_bytes: PositiveInt = 256 * 1024
     """Of `model.tflite`."""
     max_drop: Share = 0.01
-    """In accuracy or macro-F1, against the released version on the same windows."""
+    """In accuracy or macro-F1, against the released version or the best one, on the same windows."""
     max_class_drop: Share = 0.1
     """In any one activity's F1, likewise."""
+    max_sampling_error: Share = 0.04
+    """The most that is added to `max_drop` for chance, and a third of the most for `max_class_drop`."""
     max_record_drop: Share = 0.25
     """How far the released version may fall below its own record, for any activity, before labels are doubted."""

@@ -11,7 +11,6 @@ from har_core.evaluation.candidate import Evaluation
 from har_core.export import Variant
 from har_core.version.drift import Drift
 from har_core.version.lineage import Lineage
-from har_core.windows.splits import CAVEATS
 
 
 def make_manifest(
@@ -19,7 +18,7 @@ def make_manifest(
 ) -> dict[str, Any]:
     metrics = {
         "split": lineage.split.by,
-        "caveat": CAVEATS[lineage.split.by],
+        "caveat": lineage.split.caveat,
         **asdict(evaluation.scores),
         "turned": evaluation.turned,
         **asdict(evaluation.steadiness),

@@ -1,146 +1,130 @@
 """Dividing windows into the train, validation and test sides."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
-from har_core.errors import HarError
-from har_core.recipes.judging import Splitting
 from har_core.recipes.schema import Recipe
 from har_core.samples import Integers
-from har_core.windows.selection import person_hash
-from har_core.windows.store import Windows
+from har_core.windows import within
+from har_core.windows.people import parse_name, person_hash
+from har_core.windows.sides import Acquaintance, Roll, assign
+from har_core.windows.store import Windows, among, runs
+from har_core.windows.within import Rows as Rows
 
 Side = Literal["train", "validation", "test"]
 SIDES: tuple[Side, ...] = ("train", "validation", "test")
+Method = Literal["subject", "recording", "time", "random"]
 
 CAVEATS = {
-    "subject": None,
+    "recording": "The test is of whole recordings that were left out, so the score holds for a new recording of the "
+    "recorded people only, and not for a stranger.",
     "time": "The split is by time, so the score holds for the recorded people only and not for a stranger.",
     "random": "The split is random, so the score is inflated: the model trained on the people it is scored on.",
 }
+_CUT_IN_TWO = " Of {} the end of a recording was tested instead, which flatters the score; record it more than once."
+_ONE_OF_TWO = (
+    "The model learned from one person and was tested on one other, so the score shows that it carries over, "
+    "but may be far from what the next stranger gets."
+)
+_NO_STRANGER = " Earlier versions learned from everyone here, so a test on strangers needs a new person or a new name."
+_INHERITED = " The base model learned from {} too, perhaps from the very recordings of the test, so it may flatter."
 
 
 @dataclass(frozen=True)
 class Split:
-    """What is recorded with a version. Only a split by subject has nobody on two sides."""
+    """Who is on which side, by id. Only a split by subject has nobody on two."""
 
-    by: Literal["subject", "time", "random"]
+    by: Method
     train: tuple[str, ...]
     validation: tuple[str, ...]
+    """Empty where there is nobody to spare, and the ends of the training recordings serve."""
     test: tuple[str, ...]
     seen: dict[str, int] = field(default_factory=dict)
-    """In a split by time: grid → how many of its first points were trained or validated on."""
+    """By time or recording: a grid's opening → how many of its first points were trained or validated on."""
+    caveat: str | None = None
+    """What a score on the test side does not mean."""
+    untraced: tuple[str, ...] = ()
+    """Of an earlier version: people for whom `seen` cannot be trusted, so that all their windows count as met."""
+
+    @property
+    def met(self) -> frozenset[str]:
+        return frozenset((*self.train, *self.validation))
 
     def unseen(self, windows: Windows) -> Integers:
         """The rows of any set of windows that a model with this split has never met."""
-        if self.by == "time":
-            return np.flatnonzero(windows.offset >= [self.seen.get(grid, 0) for grid in windows.grid])
-        return np.flatnonzero(~np.isin(windows.person, [*self.train, *self.validation]))
+        if self.by in ("subject", "random"):
+            return np.flatnonzero(~among(windows.person, self.met))
+        starts = runs(windows.grid, windows.opening)
+        # The first release knew a grid by its name.
+        names = zip(windows.opening[starts].tolist(), windows.grid[starts].tolist(), strict=True)
+        points = [self.seen.get(opening) or self.seen.get(grid, 0) for opening, grid in names]
+        beyond = windows.offset >= np.repeat(points, np.diff(starts, append=len(windows)))
+        return np.flatnonzero(beyond & ~among(windows.person, self.untraced))
 
 
-class Rows(NamedTuple):
-    train: Integers
-    validation: Integers
-    test: Integers
+def choose_split(
+    windows: Windows,
+    recipe: Recipe,
+    earlier: Sequence[Split] = (),
+    inherited: Collection[str] = (),
+    official: Collection[str] | None = None,
+) -> Split:
+    """Split as the recipe asks. People keep the sides that they had in `earlier`, which is in order of time.
 
-
-def choose_split(windows: Windows, recipe: Recipe, earlier: Sequence[Split] = ()) -> Split:
-    """Split as the recipe asks. People keep the sides that they had in `earlier`, where the last one wins."""
-    if recipe.split.by == "subject" and (split := _by_subject(windows, recipe.split, earlier)):
-        return split
-    everyone = tuple(np.unique(windows.person).tolist())
-    if recipe.split.by == "random":
-        return Split("random", everyone, everyone, everyone)
-    rows = _by_time(windows, recipe)
-    met = np.sort(np.concatenate([rows.train, rows.validation]))
-    seen = {str(windows.grid[row]): int(windows.offset[row]) + recipe.windows.size for row in met}
-    return Split("time", everyone, everyone, everyone, seen)
+    `inherited` are the people whom the base model learned from, and `official` the ids of `split.test_subjects`.
+    """
+    past, roll, splitting = _acquaintance(earlier, inherited), Roll(windows), recipe.split
+    everyone, by_recording = tuple(sorted(roll.left)), splitting.by == "subject" and splitting.few_people != "time"
+    if splitting.by == "subject":
+        if official is None:
+            official = {person_hash(*parse_name(name)) for name in splitting.test_subjects}
+        validation, test = assign(roll, splitting, past, official)
+        split = Split("subject", tuple(sorted(roll.left)), tuple(sorted(validation)), tuple(sorted(test)))
+        complete = len(roll.covered(test)) == len(windows.labels)
+        if test and validation and (complete or not by_recording):
+            return split
+        if by_recording and complete:
+            return replace(split, caveat=_ONE_OF_TWO if len(everyone) == 2 else None)
+    if splitting.by == "random":
+        within.at_random(windows, recipe)  # which refuses shares that are too small
+        return Split("random", everyone, everyone, everyone, caveat=CAVEATS["random"])
+    if by_recording:
+        met, cut = within.by_recording(windows, recipe, {opening for split in earlier for opening in split.seen})
+        caveat = CAVEATS["recording"] + (_CUT_IN_TWO.format(", ".join(sorted(cut))) if cut else "")
+    else:
+        met, caveat = np.concatenate(within.by_time(windows, recipe)[:2]), CAVEATS["time"]
+    if splitting.by == "subject" and len(everyone) >= len(SIDES) and past.met.issuperset(everyone):
+        caveat += _NO_STRANGER
+    if known := past.inherited.intersection(everyone):
+        caveat += _INHERITED.format("this person" if len(everyone) == 1 else f"{len(known)} of these people")
+    seen = _seen(met, windows, recipe)
+    return Split("recording" if by_recording else "time", everyone, everyone, everyone, seen, caveat)
 
 
 def rows_of(split: Split, windows: Windows, recipe: Recipe) -> Rows:
     """Each side's rows."""
     if split.by == "subject":
-        return Rows(*(np.flatnonzero(np.isin(windows.person, getattr(split, side))) for side in SIDES))
-    return _by_time(windows, recipe) if split.by == "time" else _at_random(windows, recipe)
+        rows = Rows(*(np.flatnonzero(among(windows.person, getattr(split, side))) for side in SIDES))
+        return rows if split.validation else within.with_validation(rows.train, rows.test, windows, recipe)
+    if split.by == "recording":
+        points = np.array([split.seen.get(opening, 0) for opening in windows.opening.tolist()])
+        rest = np.flatnonzero(windows.offset + recipe.windows.size <= points)
+        return within.with_validation(rest, split.unseen(windows), windows, recipe)
+    return within.by_time(windows, recipe) if split.by == "time" else within.at_random(windows, recipe)
 
 
-def _by_subject(windows: Windows, splitting: Splitting, earlier: Sequence[Split]) -> Split | None:
-    """None when there are too few people for three sides, or for training to meet every activity."""
-    everyone: list[str] = np.unique(windows.person).tolist()
-    does = {person: set(windows.target[windows.person == person].tolist()) for person in everyone}
-    # Reversed, so that someone on several sides of a split by time counts as trained on.
-    side_of = {person: side for split in earlier for side in SIDES[::-1] for person in getattr(split, side)}
-    official = {person_hash(*name.partition("/")[::2]) for name in splitting.test_subjects} & set(everyone)
-    remaining = set(everyone)
-
-    def covered(people: Iterable[str]) -> set[int]:
-        return set().union(*(does[person] for person in people))
-
-    def take(side: Side, share: float, fixed: set[str]) -> tuple[str, ...]:
-        """Those who were on the side, then newcomers: first who adds most activities, else in order of hash."""
-        people = fixed | {person for person in remaining if side_of.get(person) == side}
-        remaining.difference_update(people)
-        while not fixed:
-            spare = [p for p in sorted(remaining) if does[p] <= covered(remaining - {p})]
-            waiting = [p for p in spare if p not in side_of] or ([] if people else spare)
-            best = max(waiting, key=lambda person: len(does[person] - covered(people)), default=None)
-            enough = len(people) >= max(1, round(share * len(everyone)))
-            if best is None or (enough and (side != "test" or does[best] <= covered(people))):
-                break
-            people.add(best)
-            remaining.remove(best)
-        return tuple(sorted(people))
-
-    test = take("test", splitting.test_share, official)
-    validation = take("validation", splitting.validation_share, set())
-    if test and validation and covered(remaining) == covered(everyone):
-        return Split("subject", tuple(sorted(remaining)), validation, test)
-    return None
+def _acquaintance(earlier: Sequence[Split], inherited: Collection[str]) -> Acquaintance:
+    # Reversed, so that someone on several sides counts as trained on.
+    last = {person: side for split in earlier for side in SIDES[::-1] for person in getattr(split, side)}
+    validation, test = (frozenset(person for person in last if last[person] == side) for side in SIDES[1:])
+    met = frozenset[str]().union(*(split.met for split in earlier))
+    return Acquaintance(met, frozenset(inherited), validation, test, any(split.by == "subject" for split in earlier))
 
 
-def _by_time(windows: Windows, recipe: Recipe) -> Rows:
-    """For each person and activity: train, a gap, validation, a gap, test."""
-    gap = recipe.windows.size // recipe.windows.hop + 1
-    sides: list[list[Integers]] = [[], [], []]
-    for person in np.unique(windows.person):
-        for label in windows.labels:
-            rows = np.flatnonzero((windows.person == person) & (windows.activity == label))
-            usable = max(0, len(rows) - 2 * gap)
-            for side, share in ((2, recipe.split.test_share), (1, recipe.split.validation_share)):
-                rows, taken = np.split(rows, [max(0, len(rows) - int(np.ceil(share * usable)))])
-                sides[side].append(taken)
-                if len(taken):
-                    too_close = windows.offset[rows] + recipe.windows.size >= windows.offset[taken[0]]
-                    rows = rows[~(too_close & (windows.grid[rows] == windows.grid[taken[0]]))]
-            sides[0].append(rows)
-    return _complete(Rows(*(np.sort(np.concatenate(side)) for side in sides)), windows, recipe)
-
-
-def _at_random(windows: Windows, recipe: Recipe) -> Rows:
-    from sklearn.model_selection import train_test_split
-
-    split, seed = recipe.split, recipe.training.seed
-    rest, test = train_test_split(
-        np.arange(len(windows)), test_size=split.test_share, stratify=windows.target, random_state=seed
-    )
-    train, validation = train_test_split(
-        rest,
-        test_size=round(split.validation_share * len(windows)),
-        stratify=windows.target[rest],
-        random_state=seed,
-    )
-    return Rows(np.sort(train), np.sort(validation), np.sort(test))
-
-
-def _complete(rows: Rows, windows: Windows, recipe: Recipe) -> Rows:
-    for side in rows:
-        if missing := sorted(set(windows.labels) - set(windows.activity[side].tolist())):
-            needed_s = 5 * recipe.windows.size / recipe.windows.rate_hz
-            raise HarError(
-                f'The recordings of "{missing[0]}" are too short to split by time into training, validation '
-                f"and test; record at least {needed_s:.0f} s of it without a pause, or lower windows.size."
-            )
-    return rows
+def _seen(rows: Integers, windows: Windows, recipe: Recipe) -> dict[str, int]:
+    in_order = rows[np.argsort(windows.offset[rows], kind="stable")]
+    ends = windows.offset[in_order] + recipe.windows.size
+    return dict(sorted(dict(zip(windows.opening[in_order].tolist(), ends.tolist(), strict=True)).items()))

@@ -1,9 +1,11 @@
 """Windows on disk: Parquet with one fixed-shape tensor a row, written and read in bounded memory."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,25 +17,50 @@ from numpy.typing import NDArray
 from har_core.ahead import one_ahead
 from har_core.recipes.schema import Windowing
 from har_core.samples import Floats, Integers
-from har_core.windows.cutting import Cut
-from har_core.windows.selection import person_hash
-from har_core.workspace import FORMAT
+from har_core.windows.cutting import Cut, Piece
 
 FILE = "windows.parquet"
+BACKGROUND = "background"
+COLUMNS_FORMAT = 2
+"""It is in the stage's key, so raising it cuts all windows again."""
 GROUP_BYTES = 16 * 2**20
 IN_MEMORY_BYTES = 512 * 2**20
 """More than this is unpacked into a temporary file, which the system pages in as training asks for it."""
 
-_WORDS = ("dataset", "subject", "recording", "activity", "person", "grid")
+_WORDS = ("dataset", "subject", "recording", "activity", "person", "source", "origin", "grid", "opening")
 
 Words = NDArray[np.str_]
 
 
 def write_windows(cuts: Iterable[Cut], windowing: Windowing, folder: Path) -> None:
-    """Write `windows.parquet` into the folder."""
+    """Write `windows.parquet` into the folder, and the background's into one below it."""
+    for background, run in groupby(cuts, lambda cut: cut.background):
+        _write(run, windowing, folder / BACKGROUND if background else folder)
+    if not (folder / FILE).exists():
+        _write((), windowing, folder)
+
+
+def runs(*columns: NDArray[np.generic]) -> Integers:
+    """The rows at which any of the columns changes. Far fewer than all rows, and far cheaper than sorting words."""
+    changes = np.zeros(len(columns[0]), bool)
+    changes[:1] = True
+    for column in columns:
+        changes[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changes)
+
+
+def among(words: Words, wanted: Collection[str]) -> NDArray[np.bool_]:
+    """As `np.isin`, for a column of windows."""
+    starts, chosen = runs(words), set(wanted)
+    flags = np.array([word in chosen for word in words[starts].tolist()], bool)
+    return np.repeat(flags, np.diff(starts, append=len(words)))
+
+
+def _write(cuts: Iterable[Cut], windowing: Windowing, folder: Path) -> None:
     tensor = pa.fixed_shape_tensor(pa.float32(), (windowing.size, 3 * len(windowing.sensors)))
     columns = [*((name, pa.string()) for name in _WORDS), ("offset", pa.int64()), ("start_ns", pa.int64())]
-    schema = pa.schema([*columns, ("window", tensor)], metadata={"format": str(FORMAT)})
+    schema = pa.schema([*columns, ("window", tensor)], metadata={"format": str(COLUMNS_FORMAT)})
+    folder.mkdir(exist_ok=True)
     # LZ4 finds the overlap between neighbouring windows; dictionaries and statistics of floats only cost time.
     with pq.ParquetWriter(
         folder / FILE, schema, compression="lz4", use_dictionary=list(_WORDS), write_statistics=list(_WORDS)
@@ -47,10 +74,11 @@ def _groups(cuts: Iterable[Cut], rows: int) -> Iterator[list[Cut]]:
     group: list[Cut] = []
     held = 0
     for cut in cuts:
-        for first in range(0, len(cut.offset), rows):
-            piece = slice(first, first + rows)
-            group.append(Cut(cut.bout, cut.grid, cut.offset[piece], cut.start_ns[piece], cut.values[piece]))
-            held += len(group[-1].offset)
+        grid, opening, *columns = cut.piece
+        for first in range(0, len(cut.piece.offset), rows):
+            piece = Piece(grid, opening, *(column[first : first + rows] for column in columns))
+            group.append(cut._replace(piece=piece))
+            held += len(piece.offset)
             if held >= rows:
                 yield group
                 group, held = [], 0
@@ -59,14 +87,15 @@ def _groups(cuts: Iterable[Cut], rows: int) -> Iterator[list[Cut]]:
 
 
 def _table(group: list[Cut], schema: pa.Schema) -> pa.Table:
-    owner = np.repeat(np.arange(len(group)), [len(cut.offset) for cut in group])
-    words = [(*cut.bout, person_hash(cut.bout.dataset, cut.bout.subject), cut.grid) for cut in group]
+    pieces = [cut.piece for cut in group]
+    owner = np.repeat(np.arange(len(group)), [len(piece.offset) for piece in pieces])
+    words = [(*cut.bout, cut.person, cut.source, cut.origin, cut.piece.grid, cut.piece.opening) for cut in group]
     tensor = schema.field("window").type
-    values = np.concatenate([cut.values for cut in group], out=np.empty((len(owner), *tensor.shape), np.float32))
+    values = np.concatenate([piece.values for piece in pieces], out=np.empty((len(owner), *tensor.shape), np.float32))
     # Through polars, because pyarrow imports pandas to convert any array.
     table = pl.DataFrame(words, list(_WORDS), orient="row")[owner].with_columns(
-        offset=np.concatenate([cut.offset for cut in group]),
-        start_ns=np.concatenate([cut.start_ns for cut in group]),
+        offset=np.concatenate([piece.offset for piece in pieces]),
+        start_ns=np.concatenate([piece.start_ns for piece in pieces]),
         window=values.reshape(len(owner), -1),
     )
     return table.to_arrow().cast(schema)
@@ -82,24 +111,43 @@ class Windows:
         return len(self.offset)
 
     @cached_property
+    def background(self) -> "Windows | None":
+        """The windows of `data.background`, which are trained on but are no label."""
+        return Windows(self.folder / BACKGROUND) if (self.folder / BACKGROUND).is_dir() else None
+
+    @cached_property
     def person(self) -> Words:
-        return self._column("person").astype(str)
+        """An id of `People`."""
+        return self.words("person")
 
     @cached_property
     def activity(self) -> Words:
-        return self._column("activity").astype(str)
+        return self.words("activity")
+
+    @cached_property
+    def source(self) -> Words:
+        """`dataset/device/placement`."""
+        return self.words("source")
+
+    @cached_property
+    def recording(self) -> Words:
+        return self.words("recording")
 
     @cached_property
     def grid(self) -> Words:
-        return self._column("grid").astype(str)
+        return self.words("grid")
+
+    @cached_property
+    def opening(self) -> Words:
+        return self.words("opening")
 
     @cached_property
     def offset(self) -> Integers:
-        return self._column("offset").astype(np.int64)
+        return self._column("offset").to_numpy()
 
     @cached_property
     def labels(self) -> tuple[str, ...]:
-        return tuple(np.unique(self.activity).tolist())
+        return tuple(np.unique(self.activity[runs(self.activity)]).tolist())
 
     @cached_property
     def target(self) -> Integers:
@@ -123,9 +171,24 @@ class Windows:
         """The (size, channels) windows at `rows`, without copying them."""
         return (self.values[row] for row in rows)
 
-    def _column(self, name: str) -> NDArray[np.generic]:
+    def pieces(self) -> dict[str, list[Piece]]:
+        """By origin, for `cut` to use again. Empty if the windows are of another format."""
+        if pq.read_schema(self.folder / FILE).metadata[b"format"] != str(COLUMNS_FORMAT).encode():
+            return {}
+        origin, start_ns = self.words("origin"), self._column("start_ns").to_numpy()
+        found = defaultdict(list, self.background.pieces() if self.background is not None else {})
+        for start, stop in pairwise([*np.flatnonzero(self.offset == 0).tolist(), len(self)]):
+            columns = (column[start:stop] for column in (self.offset, start_ns, self.values))
+            found[str(origin[start])].append(Piece(str(self.grid[start]), str(self.opening[start]), *columns))
+        return dict(found)
+
+    def words(self, name: str) -> Words:
+        lengths, values = self._column(name).rle().struct.unnest()
+        return np.repeat(np.array(values.to_list(), str), lengths.to_numpy())
+
+    def _column(self, name: str) -> pl.Series:
         with pq.ParquetFile(self.folder / FILE) as file:
-            return pl.Series(file.read([name])[name]).to_numpy()
+            return pl.Series(file.read([name])[name])
 
 
 def _room_for(shape: tuple[int, ...], folder: Path) -> Floats:
