@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint docs constraints
+.PHONY: install demo test lint docs starter constraints
 
 install: .venv/installed
 
@@ -26,6 +26,11 @@ lint: install
 
 docs: install
 	$(BIN)/python docs/generate.py
+
+# Trains the shipped model again. It downloads the four data sets, unless DATA names the folders that hold them.
+starter: install
+	home=$$(mktemp -d) && $(BIN)/har run everyday $(addprefix --data ,$(DATA)) --home "$$home" \
+		&& $(BIN)/har models pull everyday --to har_core/starter/everyday --home "$$home"
 
 # Keeps the pins that still fit. UPGRADE=--upgrade takes the newest of everything.
 constraints:

@@ -26,6 +26,19 @@ def removing_stages(workspace: Workspace, waiting: Waiting) -> AbstractContextMa
     return _held(_stages_lock(workspace).write_lock, waiting)
 
 
+@contextlib.contextmanager
+def removing_stages_if_idle(workspace: Workspace) -> Iterator[bool]:
+    """As `removing_stages`, without waiting. Gives whether it got the lock."""
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(_stages_lock(workspace).write_lock(blocking=False))
+        except Timeout:
+            is_idle = False
+        else:
+            is_idle = True
+        yield is_idle
+
+
 def _stages_lock(workspace: Workspace) -> ReadWriteLock:
     (workspace.root / "locks").mkdir(parents=True, exist_ok=True)
     return ReadWriteLock(workspace.root / "locks" / "stages.lock", timeout=1, is_singleton=False)
