@@ -12,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+from flows.cli.terminal import notes
 from har_core.errors import HarError
 from har_core.quiet import native_notices_hidden
 
@@ -35,8 +36,11 @@ def flow_session(home: Path, verbose: bool, needs: Sequence[str] = ()) -> Iterat
     from flows.processes.prefect_server import connected
     from har_core.workspace import Workspace
 
-    _set_up_logging(home, verbose)
+    _set_up_logging(verbose)
     with Workspace(home).room_checked(), connected(home) as server:
+        notes.print(f"{'start':<9} workspace {home}; Prefect at {server.shown} ({server.why})")
+        for sentence in server.passed_over:
+            notes.print(f"{'warning':<9} {sentence}")
 
         def wait() -> None:
             for module in needs:
@@ -53,13 +57,14 @@ def flow_session(home: Path, verbose: bool, needs: Sequence[str] = ()) -> Iterat
         except httpx.HTTPError as error:
             cause = str(error).partition("\n")[0] or type(error).__name__
             remedy = f"{server.child.log} may say why" if server.child else "check it and run again"
-            raise HarError(f"The Prefect server at {server.address} failed ({cause}); {remedy}.") from error
+            raise HarError(f"The Prefect server at {server.shown} failed ({cause}); {remedy}.") from error
         finally:
             gc.enable()
             _deliver_reports()
+            gc.freeze()  # or the interpreter's exit searches TensorFlow's and Prefect's objects for garbage
 
 
-def _set_up_logging(home: Path, verbose: bool) -> None:
+def _set_up_logging(verbose: bool) -> None:
     if verbose:  # Prefect's own log then shows the progress
         os.environ["HAR_VERBOSE"] = "1"
         return
@@ -72,7 +77,6 @@ def _set_up_logging(home: Path, verbose: bool) -> None:
     progress = logging.getLogger("har.progress")
     progress.handlers, progress.propagate = [logging.StreamHandler(sys.stderr)], False
     progress.setLevel(logging.INFO)
-    progress.info("%-9s %s", "start", f"workspace {home}")
 
 
 def _deliver_reports() -> None:

@@ -44,8 +44,12 @@ class Child:
 
 
 @contextlib.contextmanager
-def child(title: str, *arguments: object, log: Path, env: Mapping[str, str] = {}) -> Iterator[Child]:
-    """Run `python -m ARGUMENTS` with its output appended to `log`, and stop it on leaving."""
+def child(title: str, *arguments: object, log: Path, env: Mapping[str, str | None] = {}) -> Iterator[Child]:
+    """Run `python -m ARGUMENTS` with its output appended to `log`, and stop it on leaving.
+
+    `env` changes its environment, and None there removes a variable.
+    """
+    environment = {**os.environ, "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:backslashreplace", **env}
     log.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.suppress(OSError):
         if log.stat().st_size > _LOG_LIMIT_BYTES:
@@ -56,7 +60,7 @@ def child(title: str, *arguments: object, log: Path, env: Mapping[str, str] = {}
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=subprocess.STDOUT,
-            env={**os.environ, "PYTHONUNBUFFERED": "1", **env},
+            env={name: value for name, value in environment.items() if value is not None},
             # Ctrl-C reaches the parent alone, which can then stop things in order.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -93,6 +97,9 @@ def _stop_when_orphaned(lifeline: int) -> None:
 
 
 if __name__ == "__main__":
-    threading.Thread(target=_stop_when_orphaned, args=[sys.stdin.fileno()], daemon=True).start()
+    # On Windows, loading a DLL hangs while a thread reads standard input, so the pipe gets another number.
+    pipe = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    threading.Thread(target=_stop_when_orphaned, args=[pipe], daemon=True).start()
     del sys.argv[0]
     runpy.run_module(sys.argv[0], run_name="__main__", alter_sys=True)
