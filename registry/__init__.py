@@ -1,16 +1,19 @@
 """Stores and serves model versions."""
 
-from registry.errors import NotFound, RegistryError, Unavailable
+from registry.errors import NotFound, Refused, RegistryError, Retired, Unavailable
 from registry.names import check_name, split_ref
-from registry.records import Event, Verdict, Version
+from registry.records import Event, Rollout, Verdict, Version
 from registry.remote import download
 from registry.store import Registry
 
 __all__ = [
     "Event",
     "NotFound",
+    "Refused",
     "Registry",
     "RegistryError",
+    "Retired",
+    "Rollout",
     "Unavailable",
     "Verdict",
     "Version",

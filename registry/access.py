@@ -14,7 +14,7 @@ _ALWAYS = [
 ]
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, HEAD, OPTIONS",
-    "Access-Control-Allow-Headers": "Authorization, Cache-Control, If-None-Match, If-Range, Range",
+    "Access-Control-Allow-Headers": "Authorization, Cache-Control, If-Match, If-None-Match, If-Range, Range",
     "Access-Control-Max-Age": "86400",
 }
 
@@ -41,7 +41,8 @@ class Access:
         elif self._token and scope["path"] != "/healthz" and not _presents(scope, self._token):
             answer = _challenge()
         elif scope["method"] == "HEAD":
-            scope = {**scope, "method": "GET"}  # uvicorn still sees HEAD, and drops the body.
+            # uvicorn still sees HEAD, and drops the body. Only GET has ranges.
+            scope = {**scope, "method": "GET", "headers": [pair for pair in scope["headers"] if pair[0] != b"range"]}
         return await answer(scope, receive, send_with_headers)
 
     def _completed(self, headers: list[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:

@@ -5,23 +5,38 @@ import logging
 import threading
 from collections import OrderedDict
 
-from registry.errors import Damaged
+from registry.errors import Damaged, NotFound
+from registry.listing import retired
+from registry.records import Version
 from registry.storage import Storage
+
+
+def blob_key(sha256: str) -> str:
+    return f"files/{sha256}"
 
 
 def write_blob(storage: Storage, content: bytes) -> None:
     """Overwrites, so that registering a good copy mends a damaged one."""
-    storage.put(f"files/{hashlib.sha256(content).hexdigest()}", content)
+    storage.put(blob_key(hashlib.sha256(content).hexdigest()), content)
 
 
 def read_blob(storage: Storage, sha256: str, what: str) -> bytes:
-    content = storage.get(f"files/{sha256}")
+    content = storage.get(blob_key(sha256))
     if content is None or hashlib.sha256(content).hexdigest() != sha256:
         raise Damaged(
             f"{what} (files/{sha256}) {'is missing' if content is None else 'fails its hash'}; "
             "restore it from a backup, or register a good copy."
         )
     return content
+
+
+def read_file(storage: Storage, version: Version, file_name: str) -> bytes:
+    files, name = version.manifest["files"], f"{version.model}@{version.number}"
+    if file_name not in files:
+        raise NotFound(f"{name} has no file {file_name!r}; it has {', '.join(files)}.")
+    if version.retired:
+        raise retired(version.model, version.number)
+    return read_blob(storage, files[file_name]["sha256"], f"{file_name} of {name}")
 
 
 class BlobCache:
@@ -39,6 +54,12 @@ class BlobCache:
             if sha256 in self._kept:
                 self._kept.move_to_end(sha256)
             return self._kept.get(sha256)
+
+    def keep_only(self, needed: set[str]) -> None:
+        """Forget the files of retired versions."""
+        with self._lock:
+            self._kept = OrderedDict(item for item in self._kept.items() if item[0] in needed)
+            self.damaged &= needed
 
     def load(self, sha256: str) -> bytes:
         try:

@@ -7,16 +7,17 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from registry.blobs import BlobCache
 from registry.entries import Entry, State
 from registry.errors import Damaged, NotFound, RegistryError, Unavailable
-from registry.listing import Summary, model_names, no_such_model, resolve
+from registry.listing import Summary, model_names, no_such_model, resolve, retired, skipped
 from registry.log import Log
 from registry.manifest import encode
-from registry.names import parse_ref
+from registry.names import BUNDLED, parse_ref
+from registry.statements import issue
 from registry.storage import Storage
 
 _STALE_AFTER_S = 5
@@ -25,12 +26,22 @@ logger = logging.getLogger("registry")
 
 
 @dataclass(frozen=True)
+class Document:
+    content: bytes
+    sha256: str
+
+    @classmethod
+    def of(cls, value: object) -> "Document":
+        content = encode(value)
+        return cls(content, hashlib.sha256(content).hexdigest())
+
+
+@dataclass(frozen=True)
 class Known:
     """A version, ready to be served."""
 
     summary: Summary
-    manifest: bytes
-    sha256: str
+    manifest: Document
     files: dict[str, str]
     """Name → hash."""
 
@@ -43,10 +54,17 @@ class Model:
     last: Entry | None = None
     versions: dict[int, Known] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
+    moves: dict[str, int] = field(default_factory=dict)
+    """Alias → the entry that last moved it."""
+    statements: dict[str, Document] = field(default_factory=dict)
 
     @property
     def state(self) -> State:
         return self.last.state if self.last else State()
+
+    @property
+    def newest(self) -> int:
+        return max(self.versions, default=0)
 
     @property
     def summaries(self) -> list[Summary]:
@@ -90,6 +108,22 @@ class Catalog:
             raise no_such_model(name)
         return self._models[name]
 
+    def statement(self, name: str, alias: str) -> Document:
+        model = self.model(name)
+        if alias in model.statements:
+            return model.statements[alias]
+        if alias.isdecimal():
+            raise NotFound(f"Only an alias has a statement; ask for {name}/latest.json.")
+        self.version(name, alias)
+        raise Damaged(f"The log of {name} cannot be read where it matters for {alias}.")
+
+    def served(self, name: str, ref: str) -> Known:
+        """A version whose files are still there."""
+        known = self.version(name, ref)
+        if known.summary.retired:
+            raise retired(name, known.summary.version)
+        return known
+
     def version(self, name: str, ref: str) -> Known:
         model = self.model(name)
         try:
@@ -100,6 +134,8 @@ class Catalog:
             return model.versions[parsed]
         # An unreadable last entry may be a rollback, so no alias can be trusted.
         if model.length in model.faults or (number := resolve(name, model.state, parsed)) not in model.versions:
+            if not model.faults:
+                raise skipped(name, number)
             raise Damaged(f"The log of {name} cannot be read where it matters for {ref}.")
         return model.versions[number]
 
@@ -122,6 +158,9 @@ class Catalog:
         for name, model in self._models.items():
             if name not in before or before[name].last != model.last:
                 self._preload(model)
+        if any(name in before and before[name].state.retired != m.state.retired for name, m in self._models.items()):
+            kept = (known for m in self._models.values() for known in m.versions.values() if not known.summary.retired)
+            self.files.keep_only({sha256 for known in kept for sha256 in known.files.values()})
 
     @contextmanager
     def following(self) -> Iterator[None]:
@@ -150,25 +189,28 @@ class Catalog:
         numbers = [*model.faults, *range(model.length + 1, length + 1)]
         if not numbers:
             return model
-        last, versions, faults = model.last, dict(model.versions), {}
+        last, versions, faults, moves = model.last, dict(model.versions), {}, dict(model.moves)
         for number, entry in zip(numbers, log.survey(numbers), strict=True):
             if isinstance(entry, Damaged):
                 faults[number] = str(entry)
                 continue
             if last is None or number > last.state.entries:
                 last = entry
+            if alias := entry.event.alias:
+                moves[alias] = max(number, moves.get(alias, 0))
             if version := entry.version:
-                manifest = encode(version.manifest)
                 files = {file: facts["sha256"] for file, facts in version.manifest["files"].items()}
-                digest = hashlib.sha256(manifest).hexdigest()
-                versions[version.number] = Known(Summary.of(version), manifest, digest, files)
-        return Model(length, last, versions, faults)
+                versions[version.number] = Known(Summary.of(version), Document.of(version.manifest), files)
+        for number in versions.keys() & (last.state.retired if last else ()):
+            versions[number] = replace(versions[number], summary=replace(versions[number].summary, retired=True))
+        model = Model(length, last, versions, faults, moves)
+        return replace(model, statements=_statements(name, model))
 
     def _preload(self, model: Model) -> None:
         """Hold what phones will ask for before an outage rather than after their first request."""
-        for number in model.state.aliases.values():
+        for number in (*model.state.aliases.values(), *(to.version for to in model.state.rollouts.values())):
             files = model.versions[number].files if number in model.versions else {}
-            for sha256 in (files[name] for name in ("model.tflite", "golden.json") if name in files):
+            for sha256 in (files[name] for name in BUNDLED if name in files):
                 with suppress(RegistryError):
                     if self.files.cached(sha256) is None:
                         self.files.load(sha256)
@@ -178,6 +220,18 @@ class Catalog:
         for key in troubles.keys() - self._reported:
             logger.warning("%s", troubles[key])
         self._reported = set(troubles)
+
+
+def _statements(name: str, model: Model) -> dict[str, Document]:
+    """None for an alias that a damaged entry hides or, being the last, may have moved."""
+    statements, state = {}, model.state
+    for alias in () if model.length in model.faults else state.aliases:
+        with suppress(KeyError):
+            envelope = state.statements.get(alias) or issue(
+                name, alias, model.moves[alias], state, lambda number: model.versions[number].manifest.sha256
+            )
+            statements[alias] = Document.of(envelope)
+    return statements
 
 
 def _was_replaced(log: Log, model: Model) -> bool:

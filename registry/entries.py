@@ -12,9 +12,13 @@ from datetime import datetime
 from typing import Any
 
 from registry.errors import Damaged
-from registry.records import Event, Verdict, Version
+from registry.records import Event, Rollout, Verdict, Version
 
-FORMAT = 1
+NEWEST_ENTRY_FORMAT = 2
+_SINCE_FORMAT_2 = {"state": ("rollouts", "retired", "statements"), "event": ("percent",)}
+"""An entry that needs none of these is written in format 1, so that older releases can read it."""
+
+Envelope = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,10 @@ class State:
     entries: int = 0
     versions: int = 0
     pointers: dict[str, Pointer] = field(default_factory=dict)
+    rollouts: dict[str, Rollout] = field(default_factory=dict)
+    retired: tuple[int, ...] = ()
+    statements: dict[str, Envelope] = field(default_factory=dict)
+    """Each alias's last signed statement."""
 
     @property
     def aliases(self) -> dict[str, int]:
@@ -46,7 +54,7 @@ class Entry:
 
 def seal(fields: dict[str, Any]) -> bytes:
     """A JSON object whose first member is the hash of the bytes that follow it."""
-    rest = json.dumps({"format": FORMAT, **fields}, default=datetime.isoformat).encode()[1:]
+    rest = json.dumps({"format": 1, **fields}, default=datetime.isoformat).encode()[1:]
     return _seal_of(rest) + rest
 
 
@@ -61,20 +69,31 @@ def is_sealed(content: bytes) -> bool:
 
 def encode_entry(entry: Entry) -> bytes:
     """The id tells a writer's own entry from an equal one that another wrote in the same second."""
-    return seal({"id": uuid.uuid4().hex, **asdict(entry)})
+    fields = {"id": uuid.uuid4().hex, **asdict(entry)}
+    if entry.version:
+        del fields["version"]["retired"]  # Only a later state can say.
+    for part, names in _SINCE_FORMAT_2.items():
+        for name in names:
+            if fields[part][name]:
+                fields["format"] = 2
+            else:
+                del fields[part][name]
+    return seal(fields)
 
 
 def decode_entry(content: bytes, key: str) -> Entry:
     if not is_sealed(content):
         raise Damaged(f"The log entry {key} fails its hash; restore it from a backup.")
     stored = json.loads(content)
-    if stored["format"] > FORMAT:
+    if stored["format"] > NEWEST_ENTRY_FORMAT:
         raise Damaged(
-            f"The log entry {key} has format {stored['format']}, and this release reads up to {FORMAT}; "
+            f"The log entry {key} has format {stored['format']}, and this release reads up to {NEWEST_ENTRY_FORMAT}; "
             "upgrade har-pipeline."
         )
     state, event, version = stored["state"], stored["event"], stored["version"]
     state["pointers"] = {alias: Pointer(**pointer) for alias, pointer in state["pointers"].items()}
+    state["rollouts"] = {alias: Rollout(**rollout) for alias, rollout in state.get("rollouts", {}).items()}
+    state["retired"] = tuple(state.get("retired", ()))
     event["at"] = datetime.fromisoformat(event["at"])
     if version:
         version["created_at"] = datetime.fromisoformat(version["created_at"])

@@ -9,6 +9,14 @@ class NotFound(RegistryError):
     """No such model, version, alias or file."""
 
 
+class Retired(NotFound):
+    """The version's files were deleted on purpose."""
+
+
+class Refused(RegistryError):
+    """What a server offers cannot be trusted or is not wanted, so nothing was written."""
+
+
 class Unavailable(RegistryError):
     """The bucket or server did not answer; the same call may succeed later."""
 

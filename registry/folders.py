@@ -1,6 +1,7 @@
 """A version as an ordinary folder: `manifest.json` and the files that it lists."""
 
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from registry.errors import RegistryError
@@ -34,6 +35,18 @@ def read_folder(folder: Path) -> tuple[Manifest, Files]:
 def write_folder(folder: Path, manifest: Manifest, files: Files) -> None:
     """The manifest comes last, so that it never points to a file that is not there yet."""
     write_files(folder, {**files, MANIFEST: encode(manifest)})
+
+
+def replace_folder(folder: Path, manifest: Manifest, files: Files) -> None:
+    """Also removes what is left of the version that was there, unless somebody has changed it."""
+    before: dict[str, Manifest] = {}
+    with suppress(RegistryError):
+        before = parse(_read(folder / MANIFEST), MANIFEST).get("files", {})
+    write_folder(folder, manifest, files)
+    for name in before.keys() - files.keys():
+        with suppress(RegistryError, OSError):
+            if matches(_read(folder / name), before[name]):
+                (folder / name).unlink()
 
 
 def write_files(folder: Path, files: Files) -> None:

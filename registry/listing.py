@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from registry.entries import State
-from registry.errors import NotFound
+from registry.errors import NotFound, Retired
 from registry.names import LATEST, is_model_name
 from registry.records import Verdict, Version
 from registry.storage import Storage
@@ -23,6 +23,7 @@ class Summary:
     caveat: str | None
     bytes: int
     """Of `model.tflite`, or of all files if there is none."""
+    retired: bool
 
     @classmethod
     def of(cls, version: Version) -> "Summary":
@@ -37,6 +38,7 @@ class Summary:
             macro_f1=_share(metrics.get("macro_f1")),
             caveat=str(metrics["caveat"]) if metrics.get("caveat") else None,
             bytes=sum(facts["bytes"] for facts in shipped),
+            retired=version.retired,
         )
 
     @property
@@ -72,19 +74,28 @@ def no_such_model(model: str) -> NotFound:
     return NotFound(f"There is no model named {model!r}; `har models list` shows those that there are.")
 
 
-def models_document(states: Mapping[str, State]) -> dict[str, Any]:
-    """The answer to `GET /v1/models`."""
-    return {
-        "models": [
-            {"model": model, "versions": state.versions, "aliases": state.aliases}
-            for model, state in sorted(states.items())
-        ]
-    }
+def skipped(model: str, number: int) -> NotFound:
+    return NotFound(f"{model} has no version {number}, since that number was skipped; choose another.")
+
+
+def retired(model: str, number: int) -> Retired:
+    return Retired(f"{model}@{number} was retired, and its files are gone for good; choose another version.")
+
+
+def targets(state: State) -> dict[str, Any]:
+    """Where a model's aliases and roll-outs point."""
+    return {"aliases": state.aliases, "rollouts": {name: asdict(to) for name, to in sorted(state.rollouts.items())}}
+
+
+def models_document(models: Mapping[str, tuple[State, int]]) -> dict[str, Any]:
+    """The answer to `GET /v1/models`, from each model's state and the number of its newest version."""
+    rows = sorted(models.items())
+    return {"models": [{"model": model, "versions": newest, **targets(state)} for model, (state, newest) in rows]}
 
 
 def model_document(model: str, state: State, summaries: Sequence[Summary]) -> dict[str, Any]:
     """The answer to `GET /v1/models/{model}`."""
-    return {"model": model, "aliases": state.aliases, "versions": [asdict(item) for item in summaries]}
+    return {"model": model, **targets(state), "versions": [asdict(item) for item in summaries]}
 
 
 def _share(value: Any) -> float | None:

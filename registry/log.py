@@ -8,9 +8,11 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 from registry.entries import Entry, State, decode_entry, encode_entry, is_sealed, seal
 from registry.errors import Damaged, RegistryError
+from registry.listing import skipped
 from registry.names import check_name
 from registry.records import Version
 from registry.storage import Storage
@@ -69,19 +71,35 @@ class Log:
             for start in range(0, len(numbers), _READERS):
                 yield from pool.map(read, numbers[start : start + _READERS])
 
-    def entries(self) -> Iterator[Entry]:
-        for entry in self.survey(range(1, self.length() + 1)):
+    def entries(self, length: int | None = None) -> Iterator[Entry]:
+        for entry in self.survey(range(1, (self.length() if length is None else length) + 1)):
             if isinstance(entry, Damaged):
                 raise entry
             yield entry
 
-    def version(self, number: int, state: State) -> Version:
-        """It is in the first entry that counts that many versions, which only alias moves can delay."""
+    def versions(self, state: State | None = None) -> list[Version]:
+        """Oldest first, as they are in that state, or now."""
+        state = state or self.state()
+        found = (entry.version for entry in self.entries(state.entries) if entry.version)
+        return [replace(version, retired=version.number in state.retired) for version in found]
+
+    def place_of(self, number: int, state: State) -> int:
+        """The first entry that counts that many versions, which only other kinds of entry can delay."""
         places = range(number, number + state.entries - state.versions + 1)
-        place = bisect_left(places, number, hi=len(places) - 1, key=lambda n: self.state(n).versions)
-        version = self.entry(places[place]).version
-        assert version is not None
-        return version
+        return places[bisect_left(places, number, hi=len(places) - 1, key=lambda n: self.state(n).versions)]
+
+    def version(self, number: int, state: State) -> Version:
+        version = self.entry(self.place_of(number, state)).version
+        if version is None:
+            raise skipped(self.model, number)
+        return replace(version, retired=number in state.retired)
+
+    def newest(self, state: State) -> int | None:
+        """The highest version number that was not skipped."""
+        if not state.versions:
+            return None
+        entry = self.entry(self.place_of(state.versions, state))
+        return entry.version.number if entry.version else entry.event.previous
 
     def find(self, fingerprint: str, state: State) -> Entry | None:
         """The entry that registered `fingerprint`. Writers leave a note before they try for a number."""
@@ -104,9 +122,7 @@ class Log:
         number, content = entry.state.entries, encode_entry(entry)
         if note := self._note(entry):
             self._storage.put(note, b"")
-        # When a bucket's answer is lost, obstore sends the request again and collides with its own write.
-        key = self._key(number)
-        if not self._storage.put(key, content, overwrite=False) and self._storage.get(key) != content:
+        if self._storage.create(self._key(number), content) != content:
             return False
         with suppress(RegistryError):
             self._storage.put(f"{self._root}/head", seal({"entries": number}))

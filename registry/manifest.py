@@ -72,6 +72,11 @@ def encode(document: object) -> bytes:
     return json.dumps(document, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
+def digest(manifest: Manifest) -> str:
+    """The hash that a statement gives for it. Signatures cover it, so `encode` may never change."""
+    return hashlib.sha256(encode(manifest)).hexdigest()
+
+
 def _nests_deeper(value: object, levels: int) -> bool:
     inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     return levels < 0 or any(_nests_deeper(item, levels - 1) for item in inner)

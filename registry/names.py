@@ -1,5 +1,6 @@
 """What may be called what. Names become paths and URLs, so they must be safe in both, on every system."""
 
+import ipaddress
 import re
 
 from registry.errors import RegistryError
@@ -7,6 +8,8 @@ from registry.errors import RegistryError
 LATEST = "latest"
 MANIFEST = "manifest.json"
 INDEX = "index.json"
+BUNDLED = ("model.tflite", "golden.json")
+"""All that a phone needs beside the manifest."""
 
 _MODEL = re.compile(r"[a-z0-9][a-z0-9._-]{0,63}")
 _ALIAS = re.compile(r"[a-z][a-z0-9_-]{0,63}")
@@ -46,6 +49,15 @@ def split_ref(text: str) -> tuple[str, str]:
     model, at, ref = text.partition("@")
     check_name(model)
     return model, str(parse_ref(ref)) if at else LATEST
+
+
+def is_own_host(host: str) -> bool:
+    """Whether it names this machine, which no proxy can reach."""
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return f".{host}".endswith(".localhost")
+    return address.is_loopback or address.is_unspecified
 
 
 def _check(name: str, what: str, pattern: re.Pattern[str], rule: str, taken: str = "") -> None:

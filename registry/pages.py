@@ -54,7 +54,7 @@ def add_pages(routes: APIRouter, catalog: Catalog) -> None:
             request,
             "model.html",
             model=model,
-            aliases=known.state.aliases,
+            state=known.state,
             shown=shown,
             more=len(earlier) > len(shown),
             plot=_plot(shown),
@@ -67,9 +67,9 @@ def add_pages(routes: APIRouter, catalog: Catalog) -> None:
             request,
             "version.html",
             model=model,
-            aliases=catalog.model(model).state.aliases,
+            state=catalog.model(model).state,
             summary=known.summary,
-            manifest=json.loads(known.manifest),
+            manifest=json.loads(known.manifest.content),
         )
 
 

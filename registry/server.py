@@ -18,7 +18,7 @@ from registry import trial
 from registry.access import Access
 from registry.api import add_api
 from registry.catalog import Catalog
-from registry.errors import Damaged, NotFound, RegistryError, Unavailable
+from registry.errors import Damaged, NotFound, RegistryError, Retired, Unavailable
 from registry.pages import add_pages, render
 from registry.remote import check_token
 
@@ -100,7 +100,7 @@ def _check_certificate(cert: Path, key: Path | None) -> None:
 async def _failure(request: Request, error: Exception) -> Response:
     """Storage's own messages name buckets and paths, so they go to the server's log and not to callers."""
     if isinstance(error, NotFound):
-        status, detail = 404, str(error)
+        status, detail = 410 if isinstance(error, Retired) else 404, str(error)
     elif isinstance(error, Damaged):
         status, detail = (
             500,

@@ -4,7 +4,7 @@ import os
 import re
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
@@ -59,6 +59,17 @@ class Storage:
             except AlreadyExistsError:
                 return False
         return True
+
+    def create(self, key: str, content: bytes) -> bytes | None:
+        """Store `content` unless the key is taken, and return what the key then holds."""
+        return content if self.put(key, content, overwrite=False) else self.get(key)
+
+    def has(self, key: str) -> bool:
+        return self.get(key) is not None
+
+    def delete(self, key: str) -> None:
+        with self._explained("written"), suppress(FileNotFoundError):
+            self._store.delete(key)
 
     def _put_synced(self, folder: Path, key: str, content: bytes, overwrite: bool) -> None:
         """obstore never syncs. The bytes must reach the disk before their name does, and the name after."""

@@ -1,19 +1,18 @@
 """`har models`: the registry's commands."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.table import Table
 
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, command_in, out, print_json
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, command_in, out, print_json, print_table
 from flows.locations import registry_location
 from flows.reporting.printable import printable
-from registry import Event, Registry, RegistryError, Version, download, split_ref
+from registry import Event, NotFound, Registry, RegistryError, Rollout, Version, download, split_ref
 from registry.listing import Summary, no_such_model, score_text, size_text
+from registry.names import BUNDLED
 
 app = typer.Typer(help="List, release and fetch registered models.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -24,29 +23,48 @@ Reason = Annotated[str, typer.Option(help="Why, for the history.")]
 Expected = Annotated[int | None, typer.Option("--from", help="Move the alias only if it points at this version.")]
 
 
+@dataclass(frozen=True)
+class _Overview:
+    model: str
+    versions: int
+    aliases: dict[str, int]
+    rollouts: dict[str, Rollout]
+    latest: Summary | None
+
+    @classmethod
+    def of(cls, registry: Registry, model: str) -> "_Overview":
+        aliases = registry.aliases(model)
+        latest = Summary.of(registry.get(model, aliases["latest"])) if "latest" in aliases else None
+        try:
+            newest = registry.newest(model).number
+        except NotFound:  # Numbers were skipped, and none has been used since.
+            newest = 0
+        return cls(model, newest, aliases, registry.rollouts(model), latest)
+
+
 @app.command("list")
 def list_models(home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
     """List the models, each with its released version."""
-    registry, rows = _registry(home), []
-    for model in registry.models():
-        aliases, newest = registry.aliases(model), registry.newest(model)
-        latest = Summary.of(registry.get(model, aliases["latest"])) if "latest" in aliases else None
-        rows.append((model, newest.number, aliases, latest))
+    registry = _registry(home)
+    rows = [_Overview.of(registry, model) for model in registry.models()]
     if as_json:
-        print_json([{"model": m, "versions": n, "aliases": a, "latest": s and asdict(s)} for m, n, a, s in rows])
+        print_json([asdict(row) for row in rows])
     elif not rows:
         out.print(f"There are no models in {registry.location} yet; `har demo` makes one.")
     else:
-        _table(
+        aliases = [", ".join(f"{alias}={number}" for alias, number in row.aliases.items()) or "-" for row in rows]
+        print_table(
             ("model", "versions", "aliases", "accuracy", "macro-F1", "size"),
-            (
-                (model, count, ", ".join(f"{k}={v}" for k, v in aliases.items()) or "-", *_figures(latest))
-                for model, count, aliases, latest in rows
-            ),
+            [
+                (row.model, str(row.versions), text, *_figures(row.latest))
+                for row, text in zip(rows, aliases, strict=True)
+            ],
         )
-        for model, *_, latest in rows:
-            if latest and latest.caveat:
-                out.print(f"{model}: {latest.caveat}", style="yellow")
+        for row in rows:
+            for alias, to in row.rollouts.items():
+                out.print(f"{row.model}@{alias}: a roll-out gives version {to.version} to {to.percent}% of phones.")
+            if row.latest and row.latest.caveat:
+                out.print(f"{row.model}: {row.latest.caveat}", style="yellow")
 
 
 @app.command()
@@ -57,8 +75,13 @@ def show(model: ModelRef, home: Home = DEFAULT_HOME, as_json: Json = False) -> N
     if as_json:
         return print_json(version.manifest)
     aliases = [alias for alias, number in registry.aliases(version.model).items() if number == version.number]
+    rollouts = registry.rollouts(version.model).items()
+    aliases += [f"{to.percent}% of {alias}" for alias, to in rollouts if to.version == version.number]
+    aliases += ["retired"] if version.retired else []
     out.print(f"{version.model}@{version.number}" + (f" ({', '.join(aliases)})" if aliases else ""), style="bold")
-    return _table((), ((name, value) for name, value in _facts(version) if value))
+    facts = [(name, printable(value)) for name, value in _facts(version) if value]
+    width = max(len(name) for name, _ in facts)
+    return _answer(False, None, *(f"{name:{width}}  {value}" for name, value in facts))
 
 
 @app.command()
@@ -70,8 +93,8 @@ def history(model: Model, home: Home = DEFAULT_HOME, as_json: Json = False) -> N
     if as_json:
         print_json([_plain(event) for event in events])
     else:
-        rows = ((f"{event.at:%Y-%m-%d %H:%M}", event.by, _deed(event), event.reason) for event in events)
-        _table(("when (UTC)", "by", "what", "why"), rows)
+        rows = [(f"{event.at:%Y-%m-%d %H:%M}", event.by, _deed(event), event.reason) for event in events]
+        print_table(("when (UTC)", "by", "what", "why"), rows)
 
 
 @app.command()
@@ -95,6 +118,9 @@ def promote(
     version: Annotated[str, typer.Argument(metavar="VERSION", help="A version's number, or another alias.")],
     alias: Alias = "latest",
     force: Annotated[bool, typer.Option("--force", help="Release a version that the gate held.")] = False,
+    percent: Annotated[
+        int, typer.Option(min=1, max=100, help="Under 100, roll it out to that share of phones only.")
+    ] = 100,
     reason: Reason = "",
     expected: Expected = None,
     home: Home = DEFAULT_HOME,
@@ -103,8 +129,16 @@ def promote(
     """Point an alias at a version. Phones follow `latest`."""
     registry = _registry(home)
     number = registry.get(model, version).number
-    event = registry.promote(model, number, alias=alias, force=force, reason=reason, expected=expected)
-    _moved(as_json, model, alias, event.previous if event else number, number)
+    event = registry.promote(model, number, alias=alias, force=force, reason=reason, expected=expected, percent=percent)
+    if percent < 100:
+        rest = registry.aliases(model)[alias]
+        text = f"{percent}% of the phones that follow {model}@{alias} get version {number}; the rest keep {rest}."
+        answer = {"model": model, "alias": alias, "version": rest, "previous": rest}
+        _answer(as_json, answer | {"rollout": asdict(Rollout(number, percent))}, text)
+    elif event and event.previous == number:
+        _ended(as_json, model, alias, number)
+    else:
+        _moved(as_json, model, alias, event.previous if event else number, number)
 
 
 @app.command()
@@ -116,9 +150,57 @@ def rollback(
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
 ) -> None:
-    """Move an alias back one release. Do it again to go back another."""
-    event = _registry(home).rollback(model, alias=alias, reason=reason, expected=expected)
-    _moved(as_json, model, alias, event.previous, event.version)
+    """End an alias's roll-out, or else move it back one release. Do it again to go back another."""
+    registry = _registry(home)
+    rolling_out = alias in registry.rollouts(model)
+    event = registry.rollback(model, alias=alias, reason=reason, expected=expected)
+    if rolling_out:
+        _ended(as_json, model, alias, event.version)
+    else:
+        _moved(as_json, model, alias, event.previous, event.version)
+
+
+@app.command()
+def sign(model: Model, reason: Reason = "", home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
+    """Sign where the aliases point with HAR_SIGNING_KEY, and move nothing: for a first key, a new key or a restore."""
+    aliases = _registry(home).sign(model, reason=reason)
+    text = (
+        f"Signed {', '.join(f'{model}@{alias}' for alias in aliases)}." if aliases else f"{model} has no alias to sign."
+    )
+    _answer(as_json, {"model": model, "aliases": aliases}, text)
+
+
+@app.command()
+def retire(
+    model: Model,
+    version: Annotated[int, typer.Argument(metavar="VERSION", help="A version's number.")],
+    reason: Reason = "",
+    home: Home = DEFAULT_HOME,
+    as_json: Json = False,
+) -> None:
+    """Delete a version's files for good. Its history stays."""
+    shared = _registry(home).retire(model, version, reason=reason)
+    kept = [f"Kept {', '.join(shared)}, which another version shares."] if shared else []
+    text = f"Retired {model}@{version}. Export any static site again, and purge its CDN."
+    _answer(as_json, {"model": model, "version": version, "shared": shared}, text, *kept)
+
+
+@app.command()
+def skip(
+    model: Model,
+    count: Annotated[
+        int, typer.Argument(metavar="COUNT", min=1, max=10_000, help="More than the changes that were lost.")
+    ],
+    reason: Reason = "",
+    home: Home = DEFAULT_HOME,
+    as_json: Json = False,
+) -> None:
+    """After a restore, leave out version numbers and log numbers that phones and caches may have seen."""
+    registry = _registry(home)
+    number = registry.skip(model, count, reason=reason)
+    signing = command_in(home, f"har models sign {model}")
+    text = f"The next version of {model} will be {number}. If its releases are signed, finish with: {signing}"
+    _answer(as_json, {"model": model, "next_version": number}, text)
 
 
 @app.command()
@@ -128,16 +210,27 @@ def pull(
     url: Annotated[
         str | None, typer.Option(metavar="SERVER", help="A server or exported site; HAR_TOKEN is sent to it.")
     ] = None,
+    key: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PUBLIC.pem", help="Accept only what this key signed, and nothing older. May be repeated."
+        ),
+    ] = None,
+    install_id: Annotated[str | None, typer.Option(metavar="ID", help="Follow roll-outs as that phone would.")] = None,
+    bundle: Annotated[
+        bool, typer.Option("--bundle", help="Write only manifest.json, model.tflite and golden.json, for an app.")
+    ] = False,
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
 ) -> None:
     """Write a version's manifest and files into a folder, verified."""
     name, ref = split_ref(model)
+    options: dict[str, Any] = {"to": to, "keys": key or (), "install_id": install_id, "bundle": bundle}
     if url is None:
-        manifest = _registry(home).pull(name, ref, to=to).manifest
+        manifest = _registry(home).pull(name, ref, **options).manifest
     else:
-        manifest = download(url, name, ref, to=to, token=os.environ.get("HAR_TOKEN"))
-    number, files = manifest["version"], list(manifest["files"])
+        manifest = download(url, name, ref, token=os.environ.get("HAR_TOKEN"), **options)
+    number, files = manifest["version"], [file for file in manifest["files"] if file in BUNDLED or not bundle]
     text = f"Wrote {name}@{number} to {to}: manifest.json, {', '.join(files)}."
     _answer(as_json, {"model": name, "version": number, "folder": str(to), "files": files}, text)
 
@@ -199,10 +292,12 @@ def _figures(summary: Summary | None) -> tuple[str, str, str]:
 
 
 def _deed(event: Event) -> str:
-    deed = f"register {event.version}" if event.action == "register" else event.action
+    if event.action == "skip":
+        return f"skip to {event.version + 1}"
+    deed = f"{event.action} {event.version}" if event.action in ("register", "retire") else event.action
     origin = f" {event.previous}" if event.previous else ""
     move = f": {event.alias}{origin} -> {event.version}" if event.alias else ""
-    return deed + (" (forced)" if event.forced else "") + move
+    return deed + (" (forced)" if event.forced else "") + move + (f" for {event.percent}%" if event.percent else "")
 
 
 def _plain(event: Event) -> dict[str, Any]:
@@ -215,18 +310,14 @@ def _moved(as_json: bool, model: str, alias: str, previous: int | None, number: 
     _answer(as_json, {"model": model, "alias": alias, "version": number, "previous": previous}, text)
 
 
+def _ended(as_json: bool, model: str, alias: str, number: int) -> None:
+    text = f"The roll-out has ended, and every phone that follows {model}@{alias} gets version {number}."
+    _answer(as_json, {"model": model, "alias": alias, "version": number, "previous": number}, text)
+
+
 def _answer(as_json: bool, value: object, *lines: str) -> None:
     if as_json:
         print_json(value)
     else:
         for line in lines:
             out.print(line)
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    table = Table(*header, box=None, show_header=bool(header), pad_edge=False)
-    for row in rows:
-        table.add_row(*(printable(cell) for cell in row))
-    for column in table.columns:
-        column.overflow = "fold"
-    out.print(table, soft_wrap=False)

@@ -93,7 +93,7 @@ def test_a_download_resumes_only_on_the_same_file(client):
 
 def test_lists_give_aliases_scores_and_verdicts_but_nobodys_name(client):
     assert client.get("/v1/models").json() == {
-        "models": [{"model": "m", "versions": 3, "aliases": {"beta": 3, "latest": 2}}]
+        "models": [{"model": "m", "versions": 3, "aliases": {"beta": 3, "latest": 2}, "rollouts": {}}]
     }
     versions = client.get("/v1/models/m").json()["versions"]
     assert [(v["version"], v["accuracy"], v["bytes"]) for v in versions] == [
@@ -135,6 +135,7 @@ def test_openapi_describes_the_routes(client):
     assert set(client.get("/openapi.json").json()["paths"]) == {
         "/v1/models/{model}/{ref}/manifest.json",
         "/v1/models/{model}/{ref}/{file}",
+        "/v1/releases/{model}/{alias}.json",
         "/v1/models",
         "/v1/models/{model}",
         "/healthz",
@@ -144,7 +145,7 @@ def test_openapi_describes_the_routes(client):
 def test_an_exported_site_has_the_servers_bytes(client, stocked, tmp_path):
     stocked.export(tmp_path)
     paths = [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert len(paths) == (3 + 2) * 2 + 2
+    assert len(paths) == (3 + 2) * 2 + 2 + 2
     for path in paths:
         assert client.get(path.relative_to(tmp_path).as_posix()).content == path.read_bytes()
 

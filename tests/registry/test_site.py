@@ -28,13 +28,14 @@ def test_files_appear_before_their_manifest_and_are_written_once(tmp_path, relea
     monkeypatch.setattr(Path, "replace", lambda draft, path: written.append(replace(draft, path)))
     registry.export(tmp_path / "site")
     registry.export(tmp_path / "site")
-    assert [path.relative_to(tmp_path / "site/v1/models").as_posix() for path in written] == [
-        "m/1/model.tflite",
-        "m/1/manifest.json",
-        "m/latest/model.tflite",
-        "m/latest/manifest.json",
-        "m/index.json",
-        "index.json",
+    assert [path.relative_to(tmp_path / "site/v1").as_posix() for path in written] == [
+        "models/m/1/model.tflite",
+        "models/m/1/manifest.json",
+        "models/m/latest/model.tflite",
+        "models/m/latest/manifest.json",
+        "releases/m/latest.json",
+        "models/m/index.json",
+        "models/index.json",
     ]
 
 

@@ -184,9 +184,9 @@ def test_verify_names_a_lost_note_and_ignores_a_stray_file(registry, raw, make_f
 
 def test_a_newer_format_says_to_upgrade(registry, release, raw):
     release(registry, b"1")
-    rest = b'"format": 2}'
+    rest = b'"format": 3}'
     raw.put(ENTRY.format(2), b'{"sha256": "%s", %s' % (hashlib.sha256(rest).hexdigest().encode(), rest))
-    with pytest.raises(RegistryError, match=r"format 2.*upgrade"):
+    with pytest.raises(RegistryError, match=r"format 3.*upgrade"):
         registry.get("m")
 
 
