@@ -1,13 +1,13 @@
-"""Runs the JUnit tests of clients/android, giving them a trained model, the real server and LiteRT."""
+"""The Android library on a desktop JVM. .ci/android tests what needs Android: the service, the app and the APK."""
 
-import json
+import io
+import re
 import shutil
 import subprocess
-import threading
+import tarfile
+from collections import Counter
 from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -15,12 +15,15 @@ import pytest
 from har_core.errors import HarError
 from har_core.runtime import LiteModel
 from registry import Registry
-from tests.clients import cases
+from registry.keys import write_pair
+from tests.clients import java
+from tests.serving import har_serve, in_thread
 
-pytestmark = pytest.mark.skipif(not shutil.which("mvn"), reason="Maven is not installed")
+pytestmark = pytest.mark.xdist_group("java")
 
-SOURCE = Path(__file__).parents[2] / "clients" / "android"
-TOKEN = "open-sesame"
+FIRST_RELEASE = "9196499"
+CHECKOUT = java.LIBRARY.parents[2]
+TESTS = java.LIBRARY.joinpath("src", "test", "java", *java.PACKAGE.split("."))
 load = cache(LiteModel)
 
 
@@ -46,41 +49,70 @@ class LiteRt(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def litert():
-    with HTTPServer(("127.0.0.1", 0), LiteRt) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with in_thread(HTTPServer(("127.0.0.1", 0), LiteRt)) as url:
+        yield url
 
 
-def test_the_library_and_the_example_app_pass_their_junit_tests(har, pulled, serve, litert, tmp_path):
-    registry = Registry(har.home / "registry")
-    for model in ("demo", "moving", "moving"):
-        registry.promote(model, registry.register(model, pulled).number)
-    (tmp_path / "cases.json").write_text(json.dumps(cases.as_json()))
-    fixtures = {
-        "pulled": pulled,
-        "cases": tmp_path / "cases.json",
-        "litert": litert,
-        "server": serve(har, env={"HAR_TOKEN": TOKEN}),
-        "token": TOKEN,
-        "command": har.executable,
-        "home": har.home,
-    }
-    project = shutil.copytree(SOURCE, tmp_path / "android", ignore=shutil.ignore_patterns("target"))
-
-    properties = [f"-Dhar.{name}={value}" for name, value in fixtures.items()]
-    command = [shutil.which("mvn"), "--batch-mode", "--quiet", "-Probolectric", "test", *properties]
-    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
-
-    lacks_androidx = "Could not find artifact androidx.test" in done.stdout
-    assert done.returncode == 0 or lacks_androidx, done.stdout + done.stderr
-    assert_all_passed(project / "library")
-    if lacks_androidx:
-        pytest.skip("the library passed; the app's tests need Google's repository in Maven's settings.xml")
-    assert_all_passed(project / "example")
+@pytest.fixture(scope="module")
+def earlier(jars, tmp_path_factory):
+    """The class path of an app that was built with the first release's library."""
+    folder, sources = tmp_path_factory.mktemp("earlier"), "clients/android/library/src/main"
+    command = ["git", "archive", FIRST_RELEASE, sources]
+    archive = shutil.which("git") and subprocess.run(command, cwd=CHECKOUT, capture_output=True).stdout
+    if not archive:
+        pytest.skip(f"this checkout's history lacks commit {FIRST_RELEASE}")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+    library = java.compiled(folder.rglob("*.java"), folder / "library", jars)
+    return java.compiled([TESTS / "EarlierApp.java", TESTS / "Fixtures.java"], folder / "app", library)
 
 
-def assert_all_passed(module):
-    reports = [ElementTree.parse(file).getroot() for file in module.glob("target/surefire-reports/*.xml")]
-    assert len(reports) == len(list(module.glob("src/test/**/*Test.java")))
-    assert {report.get(kind) for report in reports for kind in ("failures", "errors", "skipped")} == {"0"}
+@pytest.fixture
+def start(litert, tmp_path):
+    """Starts that app on one phone, and gives the line about its model and the activities that it named."""
+
+    def started(class_path, *address, events=()):
+        main = f"{java.PACKAGE}.EarlierApp"
+        command = java.command(class_path, main, tmp_path / "phone", *address, litert=litert, pulled="")
+        model, *activities = java.run(*command, input="\n".join(map(" ".join, events))).splitlines()
+        return model, activities
+
+    return started
+
+
+def test_the_library_passes_its_junit_tests(library, pulled, litert):
+    classes = [f"{java.PACKAGE}.{file.stem}" for file in TESTS.glob("*Test.java")]
+    fixtures = {"pulled": pulled, "litert": litert, "conformance": CHECKOUT / "clients" / "conformance.json"}
+
+    report = java.run(*java.command(library, "org.junit.runner.JUnitCore", *classes, **fixtures))
+
+    assert re.search(r"^OK \([1-9]\d+ tests\)", report, re.MULTILINE), report
+
+
+def test_an_earlier_app_sees_no_roll_out_and_keeps_its_download_with_todays_library(
+    earlier, library, pulled, start, tmp_path
+):
+    registry = Registry(tmp_path / "registry", signing_key=write_pair(tmp_path / "keys")[0])
+    registry.promote("demo", registry.register("demo", pulled).number)
+    registry.promote("demo", registry.register("demo", pulled).number, percent=99)
+    upgraded = [earlier[0], *library]
+
+    with har_serve(tmp_path / "registry") as server:
+        address = f"{server.url}/v1/models/demo/latest/manifest.json"
+        assert start(earlier, address)[0] == "demo version 1, new"
+        assert start(upgraded)[0] == "demo version 1, kept"
+        assert start(upgraded, address)[0] == "demo version 1, kept"
+
+
+def test_an_earlier_app_fetches_and_runs_todays_wisdm(earlier, pocket, real_data, start):
+    lines = (real_data / "pocket" / "pocket_raw.txt").read_text().splitlines()
+    records = [
+        line.rstrip(";").split(",") for line in lines if re.fullmatch(r"\d+,Jogging,[1-9]\d*(,[^,;]+){3};", line)
+    ]
+    events = [record[2:] for record in records if record[0] == records[0][0]]
+
+    with har_serve(pocket.home / "registry") as server:
+        model, activities = start(earlier, f"{server.url}/v1/models/wisdm/latest/manifest.json", events=events)
+
+    assert model == "wisdm version 1, new"
+    assert Counter(activities)["jogging"] > 0.8 * len(activities) > 4

@@ -28,9 +28,9 @@ public final class Release {
     this.tflite = tflite;
   }
 
-  /** Reads and checks {@code manifest.json}, {@code model.tflite} and {@code golden.json}. */
+  /** Reads and checks {@code manifest.json}, {@code model.tflite} and any {@code golden.json}. */
   public static Release read(Folder folder, Engine engine) throws IOException {
-    return check(Manifest.parse(text(folder.open("manifest.json"))), folder, engine);
+    return check(manifest(folder), folder, engine);
   }
 
   /** The model's file, in the kind of buffer that an interpreter takes. */
@@ -40,10 +40,15 @@ public final class Release {
     return buffer;
   }
 
+  static Manifest manifest(Folder folder) throws IOException {
+    return Manifest.parse(text(folder.open("manifest.json")));
+  }
+
   static Release check(Manifest manifest, Folder folder, Engine engine) throws IOException {
     manifest.requireRuntime(engine.version());
     Release release = new Release(manifest, verified(folder, manifest.tflite));
-    String golden = new String(verified(folder, manifest.golden), UTF_8);
+    String golden =
+        manifest.golden == null ? null : new String(verified(folder, manifest.golden), UTF_8);
     try {
       Model model = engine.load(release.tflite());
       try {
@@ -73,6 +78,10 @@ public final class Release {
 
   static String text(InputStream source) throws IOException {
     return new String(bytes(source, MAX_TEXT_BYTES), UTF_8);
+  }
+
+  static String sha256(String text) {
+    return sha256(text.getBytes(UTF_8));
   }
 
   static String sha256(byte[] content) {

@@ -1,158 +1,147 @@
 package org.harpipeline.android;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.File;
-import java.io.FileInputStream;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.net.URL;
-import java.util.Arrays;
-import java.util.List;
-import org.harpipeline.android.Server.Offer;
-import org.json.JSONException;
-import org.json.JSONObject;
+import java.util.function.Predicate;
 
 /**
  * Keeps a phone on the version that the server has released, whether its number is higher or lower.
  *
- * <p>Files are stored under their hashes, and one small record names the version in use. Replacing
- * that record is the only step that changes the model, so a failure or a power cut at any other
- * moment leaves the last good one. Both methods block: call them off the main thread.
+ * <p>Whatever fails, the last good model stays. {@link #current} and {@link #update} block: call
+ * them off the main thread.
  */
 public final class Updater {
-  private static final int FORMAT = 1;
-  private static final String RECORD = "current.json";
-
   // Static, because a background job and a screen each make their own Updater for one folder.
   private static final Object UPDATING = new Object();
   private static final Object READING = new Object();
 
-  private final File folder;
+  private final Store store;
   private final Engine engine;
+  private final Keys keys = new Keys();
+  private String installId;
+  private Predicate<Manifest> accepts = manifest -> true;
+
+  // An app's update ends its process, so what this object has heard is newer than the bundle.
+  private boolean sawBundle;
+  private boolean answeredFirst;
 
   /** The folder is for one model, and should be under {@code getNoBackupFilesDir()}. */
   public Updater(File folder, Engine engine) {
-    this.folder = folder;
+    store = new Store(folder);
     this.engine = engine;
   }
 
   /**
-   * The last good download, else the bundled version, else null. Needs no network.
+   * Takes only releases that this key signed. Call it again to hold a second key.
+   *
+   * @param publicKey the text of a {@code public.pem} from {@code har keys new}
+   */
+  public Updater trusting(String publicKey) {
+    keys.add(publicKey);
+    return this;
+  }
+
+  /** Joins roll-outs. The id is any text that this install keeps, and it is never sent. */
+  public Updater installId(String id) {
+    installId = id;
+    return this;
+  }
+
+  /** Refuses, before downloading it, a version that fails this rule or an earlier one. */
+  public Updater accepting(Predicate<Manifest> rule) {
+    accepts = accepts.and(rule);
+    return this;
+  }
+
+  /**
+   * The last good download, else the one before it, else the bundled version, else null. A newer
+   * bundled version that came after the download goes first, until the server next answers. Needs
+   * no network.
    *
    * @param bundled a version shipped with the app, or null
    * @throws IOException if the bundled version is needed and fails its checks
    */
   public Release current(Release.Folder bundled) throws IOException {
-    Release stored;
     synchronized (READING) {
-      stored = usable(record());
+      State state = store.read();
+      if (bundled != null) {
+        try {
+          noteBundle(state, Release.manifest(bundled));
+          if (state.bundleWins) {
+            return Release.read(bundled, engine);
+          }
+        } catch (IOException unusable) {
+          // A download may do instead. If none does, the last line reports this.
+        }
+      }
+      for (Manifest manifest : state.downloads()) {
+        try {
+          return store.load(manifest, engine);
+        } catch (IOException damagedOrCrashed) {
+          continue;
+        }
+      }
     }
-    return stored != null || bundled == null ? stored : Release.read(bundled, engine);
+    return bundled == null ? null : Release.read(bundled, engine);
   }
 
   /**
-   * Installs the released version, and returns whether {@link #current} has changed.
+   * Installs the released version, and returns whether {@link #current} has changed. It runs no
+   * model before the server has answered.
    *
-   * @param manifestUrl such as {@code https://host/v1/models/wisdm/latest/manifest.json}
+   * @param manifestUrl such as {@code https://host/v1/models/wisdm/latest/manifest.json}. With a
+   *     key or an install id, the alias's statement is read in its place
    * @param token the server's token, or null
-   * @throws RefusedException if this app cannot use the released version
+   * @throws RefusedException if this app cannot use or trust the released version
    * @throws IOException if the download failed, and is worth trying again
    */
   public boolean update(URL manifestUrl, String token) throws IOException {
     synchronized (UPDATING) {
       Server server = new Server(manifestUrl, token);
-      Offer old = record();
-      boolean intact = usable(old) != null;
-      Offer offer = server.manifest(intact ? old.etag : "");
-      if (offer == null) {
-        return false;
-      }
+      State old = store.read();
+      Offer offer = Offer.ask(server, keys, installId, old);
       offer.manifest.requireRuntime(engine.version());
-      if (!folder.isDirectory() && !folder.mkdirs()) {
-        throw new IOException("Cannot make " + folder + "; give the updater a private folder.");
-      }
-      removeAllBut(offer, intact ? old : offer);
-      fetch(server, offer.manifest.tflite);
-      fetch(server, offer.manifest.golden);
-      check(offer.manifest);
       synchronized (READING) {
-        commit(offer);
-        removeAllBut(offer, offer);
+        store.requireNoCrash(offer.manifest);
       }
-      return !intact || !old.manifest.text.equals(offer.manifest.text);
-    }
-  }
-
-  private void fetch(Server server, Manifest.Entry entry) throws IOException {
-    File file = new File(folder, entry.sha256);
-    boolean fromNothing = !file.exists();
-    server.complete(entry, file);
-    try {
-      Release.verified(name -> new FileInputStream(file), entry);
-    } catch (IOException damaged) {
-      if (!file.delete() || fromNothing) {
-        throw damaged;
+      boolean changed = !old.uses(offer.manifest) || !store.holds(offer.manifest);
+      if (changed) {
+        download(server, offer, old);
       }
-      fetch(server, entry); // the damage may have been in the part that was already here
+      synchronized (READING) {
+        if (changed) {
+          store.load(offer.manifest, engine);
+        }
+        State state = store.read();
+        state.accept(offer, state.current != null && store.isSound(state.current));
+        store.write(state);
+        store.keepOnly(state.downloads());
+        answeredFirst = !sawBundle;
+      }
+      return changed;
     }
   }
 
-  private Release check(Manifest manifest) throws IOException {
-    return Release.check(
-        manifest,
-        name -> {
-          Manifest.Entry entry =
-              name.equals(manifest.tflite.name) ? manifest.tflite : manifest.golden;
-          return new FileInputStream(new File(folder, entry.sha256));
-        },
-        engine);
+  private void download(Server server, Offer offer, State old) throws IOException {
+    if (!accepts.test(offer.manifest)) {
+      throw new RefusedException(
+          "This app has vetoed " + offer.manifest + "; update the app or release another version.");
+    }
+    store.keepOnly(old.downloadsAnd(offer.manifest));
+    for (Manifest.Entry entry : Store.entries(offer.manifest)) {
+      store.fetch(server, offer.address(entry), entry);
+    }
   }
 
-  private Release usable(Offer stored) {
+  private void noteBundle(State state, Manifest bundle) {
+    state.seeBundle(bundle, answeredFirst);
+    sawBundle = true;
+    answeredFirst = false;
     try {
-      return stored == null ? null : check(stored.manifest);
-    } catch (IOException damaged) {
-      return null;
-    }
-  }
-
-  private Offer record() {
-    try {
-      JSONObject json = new JSONObject(Release.text(new FileInputStream(new File(folder, RECORD))));
-      return json.getInt("format") == FORMAT
-          ? new Offer(Manifest.parse(json.getString("manifest")), json.getString("etag"))
-          : null;
-    } catch (IOException | JSONException absentOrDamaged) {
-      return null;
-    }
-  }
-
-  private void commit(Offer offer) throws IOException {
-    File draft = new File(folder, RECORD + ".unfinished");
-    try (FileOutputStream out = new FileOutputStream(draft)) {
-      JSONObject json = new JSONObject().put("format", FORMAT).put("etag", offer.etag);
-      out.write(json.put("manifest", offer.manifest.text).toString().getBytes(UTF_8));
-      out.getFD().sync();
-    } catch (JSONException impossible) {
-      throw new AssertionError(impossible);
-    }
-    if (!draft.renameTo(new File(folder, RECORD))) {
-      throw new IOException("Cannot replace " + RECORD + " in " + folder + "; free some space.");
-    }
-  }
-
-  private void removeAllBut(Offer one, Offer other) {
-    List<String> kept =
-        Arrays.asList(
-            one.manifest.tflite.sha256,
-            one.manifest.golden.sha256,
-            other.manifest.tflite.sha256,
-            other.manifest.golden.sha256);
-    File[] stale =
-        folder.listFiles((parent, name) -> name.matches("[0-9a-f]{64}") && !kept.contains(name));
-    for (File file : stale == null ? new File[0] : stale) {
-      file.delete();
+      store.write(state);
+    } catch (IOException diskFull) {
+      // The same is worked out again at the next start.
     }
   }
 }

@@ -12,21 +12,21 @@ import java.net.URLConnection;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Paths;
+import java.util.Objects;
 import org.json.JSONException;
 import org.json.JSONObject;
 
-/** What tests/clients/test_android.py provides: a trained model, a real server and LiteRT. */
+/** What tests/clients/test_android.py provides: a trained model and LiteRT. */
 public final class Fixtures {
   private Fixtures() {}
 
   public static String get(String name) {
-    String value = System.getProperty("har." + name);
-    assumeTrue(
-        "needs a model and a server: run pytest tests/clients/test_android.py", value != null);
-    return value;
+    boolean provided = System.getProperty("har.pulled") != null;
+    assumeTrue("needs a model: run pytest tests/clients/test_android.py", provided);
+    return Objects.requireNonNull(System.getProperty("har." + name), name);
   }
 
-  /** A file of the pulled demo model. */
+  /** A file of the pulled model. */
   public static byte[] pulled(String name) throws IOException {
     return Files.readAllBytes(Paths.get(get("pulled"), name));
   }
@@ -35,7 +35,7 @@ public final class Fixtures {
     return new JSONObject(new String(content, UTF_8));
   }
 
-  /** TensorFlow Lite's Android binary cannot load on a JVM, so LiteRT runs the file next door. */
+  /** Desktop LiteRT runs the file next door, so that these tests run on any system. */
   public static Engine engine(String version) {
     String address = get("litert");
     return new Engine() {

@@ -7,42 +7,14 @@ import static org.junit.Assert.assertNull;
 import static org.junit.Assert.assertThrows;
 import static org.junit.Assert.assertTrue;
 
-import java.io.ByteArrayInputStream;
 import java.io.File;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
-import java.util.Arrays;
 import org.json.JSONObject;
-import org.junit.After;
-import org.junit.Before;
-import org.junit.Rule;
 import org.junit.Test;
-import org.junit.rules.TemporaryFolder;
 
-public class UpdaterTest {
-  private static final Release.Folder BUNDLED =
-      name -> new ByteArrayInputStream(Fixtures.pulled(name));
-
-  @Rule public final TemporaryFolder scratch = new TemporaryFolder();
-  private FaultyServer server;
-  private File folder;
-
-  @Before
-  public void installVersion7() throws Exception {
-    server = new FaultyServer();
-    folder = new File(scratch.getRoot(), "model");
-    server.release(7);
-    assertTrue(update());
-    server.answers.clear();
-  }
-
-  @After
-  public void stop() {
-    if (server != null) {
-      server.stop();
-    }
-  }
-
+public class UpdaterTest extends Installed {
   @Test
   public void anUnchangedReleaseCostsOneEmptyAnswer() throws Exception {
     assertFalse(update());
@@ -50,12 +22,12 @@ public class UpdaterTest {
   }
 
   @Test
-  public void aNewReleaseFetchesWhatChangedAndLeavesNoOldFile() throws Exception {
-    server.release(8);
-    assertTrue(update());
+  public void aNewReleaseFetchesWhatChangedAndKeepsOneVersionBeforeIt() throws Exception {
+    release(8);
     assertAnswers("manifest.json 200", "model.tflite 200");
     assertEquals(8, version());
-    assertEquals(3, folder.list().length);
+    release(9);
+    assertEquals("the record, two models and their golden.json", 4, folder.list().length);
   }
 
   @Test
@@ -127,7 +99,7 @@ public class UpdaterTest {
 
   @Test
   public void offlineItStartsFromTheLastGoodModel() throws Exception {
-    server.stop();
+    server.close();
     assertThrows(IOException.class, this::update);
     assertEquals(7, version());
   }
@@ -150,32 +122,40 @@ public class UpdaterTest {
   }
 
   @Test
-  public void theTokenGoesOnlyToTheManifestsOwnServer() throws Exception {
-    FaultyServer other = new FaultyServer();
-    try {
-      server.release(8);
-      other.release(8);
-      server.entry("model.tflite").put("url", other.url("model.tflite").toString());
-      server.tokens.clear();
-      assertTrue(updater().update(server.url("manifest.json"), "sesame"));
-      assertEquals(Arrays.asList("Bearer sesame"), server.tokens);
-      assertEquals(Arrays.asList((String) null), other.tokens);
-    } finally {
-      other.stop();
+  public void anAppVetoesAVersionBeforeItIsDownloaded() throws Exception {
+    settings = updater -> updater.accepting(m -> !m.labels.contains("yoga")).accepting(m -> true);
+    server.release(8);
+    server.manifest.getJSONArray("labels").put(0, "yoga");
+    assertKeepsVersion7(RefusedException.class, "vetoed m version 8");
+    assertAnswers("manifest.json 200");
+
+    settings = updater -> updater;
+    server.manifest.put("labels", Fixtures.json(Fixtures.pulled("manifest.json")).get("labels"));
+    assertTrue(update());
+  }
+
+  @Test
+  public void aVersionWithoutAGoldenFileIsStillRunOnce() throws Exception {
+    server.manifest.getJSONObject("files").remove("golden.json");
+    server.release(8);
+    server.manifest.getJSONArray("labels").put("one too many");
+    assertKeepsVersion7(RefusedException.class, "m version 8");
+
+    server.manifest.put("labels", Fixtures.json(Fixtures.pulled("manifest.json")).get("labels"));
+    assertTrue(update());
+    assertTrue(updater().current(null).manifest.recognizes());
+  }
+
+  @Test
+  public void aTeamsOwnModelNeedsNothingInItsManifest() throws Exception {
+    server.manifest.getJSONObject("files").remove("golden.json");
+    for (String key : "input labels resampling decision min_runtime metrics".split(" ")) {
+      server.manifest.remove(key);
     }
-  }
-
-  /** A new one each time, as after a restart of the app. */
-  private Updater updater() {
-    return new Updater(folder, Fixtures.engine("2.14.0"));
-  }
-
-  private boolean update() throws IOException {
-    return updater().update(server.url("manifest.json"), null);
-  }
-
-  private int version() throws IOException {
-    return updater().current(BUNDLED).manifest.version;
+    release(8);
+    Release release = updater().current(null);
+    assertEquals(ByteBuffer.wrap(server.files.get("model.tflite")), release.tflite());
+    assertFalse(release.manifest.recognizes());
   }
 
   private void cutVersion8Short() throws Exception {
@@ -184,17 +164,5 @@ public class UpdaterTest {
     assertKeepsVersion7(IOException.class, "");
     server.cutShort = false;
     server.answers.clear();
-  }
-
-  private void assertKeepsVersion7(Class<? extends IOException> kind, String cause)
-      throws Exception {
-    IOException fault = assertThrows(kind, this::update);
-    assertEquals(kind, fault.getClass());
-    assertTrue(fault.getMessage(), fault.getMessage().contains(cause));
-    assertEquals(7, version());
-  }
-
-  private void assertAnswers(String... answers) {
-    assertEquals(Arrays.asList(answers), server.answers);
   }
 }
