@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from flows.cli import check, clean, compare, evaluate, models, predict, recipes, run, serve, sql, starter, up
+from flows.cli import check, clean, compare, evaluate, keys, models, predict, recipes, run, serve, sql, starter, up
 from flows.cli.terminal import notes
 from har_core import HarError
 from registry import RegistryError
@@ -35,6 +35,7 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(models.app, name="models")
+app.add_typer(keys.app, name="keys")
 
 
 def main() -> None:
