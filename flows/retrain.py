@@ -1,12 +1,16 @@
 """The `retrain` flow: the whole way from recordings to a registered version."""
 
+from pathlib import Path
+
 from prefect import flow
 
 from flows.ingest import recordings_of
 from flows.processes import turns
 from flows.reporting import notifications
-from flows.steps import building, preparing, release
+from flows.steps import building, closing, preparing, release
 from flows.steps.job import Job, Outcome
+from flows.steps.news import News, notice_empty_folders, review, telling_if_stale
+from flows.steps.past import Memory, look_back
 
 
 @flow(
@@ -26,18 +30,29 @@ def retrain(
     turns.begin(home)
     job = Job.of(recipe, data or (), name, settings or (), home)
     with turns.turn_of(job):
-        batch = recordings_of(job)
-        past = release.look_back(job, batch)
-        windows = preparing.cut_windows(job, batch)
-        checked = preparing.validate(job, batch, windows)
-        if past.same:
-            return release.report(job, batch, past, past.same)
-        dataset = preparing.split_sides(job, windows, checked, past.splits)
-        network = building.train(job, dataset)
-        exports = building.export_files(job, network)
-        scores = building.evaluate(job, dataset, network, exports)
-        built = release.Built(dataset, network, exports, scores)
-        verdict = release.judge(job, built, past)
-        files = release.package(job, batch, built, past, verdict)
-        version = release.register(job, files, past, verdict)
-        return release.report(job, batch, past, version, files)
+        past = look_back(job)
+        notice_empty_folders(job, past)
+        recordings = preparing.choose(job, recordings_of(job), past.labels)
+        memory = Memory(past, recordings.selection, job.base)
+        news = review(job, memory)
+        with telling_if_stale(job, past, news):
+            windows = preparing.cut_windows(job, recordings)
+            checked = preparing.validate(job, recordings, windows)
+            if news.same:
+                fate = release.judge_again(job, news.same, windows, memory)
+            else:
+                fate = _new_version(job, windows, checked, memory, news)
+        outcome = closing.report(job, recordings, windows, memory, news, fate)
+    closing.prune(job)
+    return outcome
+
+
+def _new_version(job: Job, windows: Path, checked: Path, memory: Memory, news: News) -> release.Fate:
+    dataset = preparing.split_sides(job, windows, checked, memory)
+    network = building.train(job, dataset)
+    exports = building.export_files(job, network)
+    scores = building.evaluate(job, dataset, network, exports)
+    built = release.Built(dataset, network, exports, scores)
+    ruling = release.judge(job, built, memory)
+    files = release.package(job, built, memory, news, ruling)
+    return release.register(job, files, memory, news, ruling)

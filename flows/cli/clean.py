@@ -16,7 +16,7 @@ def clean(
     """Remove stages that the current data no longer needs. The registry is never touched."""
     from flows.processes.locks import removing_stages
     from flows.steps.job import workspace_at
-    from har_core.cleaning import size_of, unneeded
+    from har_core.cleaning import forget_names, size_of, unneeded
     from har_core.workspace import discard
 
     workspace, paths, size = workspace_at(home), [], 0
@@ -26,6 +26,8 @@ def clean(
             size = sum(map(size_of, paths))
             for path in () if dry_run else paths:
                 discard(path)
+            if not dry_run:
+                forget_names(workspace)
     kinds = Counter(path.parent.name for path in paths if path.parent.parent == workspace.stages)
     if as_json:
         print_json({"removed": dict(kinds), "bytes": size, "dry_run": dry_run})

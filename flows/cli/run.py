@@ -9,9 +9,13 @@ import typer
 
 from flows.cli.session import FOR_TRAINING, Data, flow_session
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, command_in, out, print_json
+from flows.reporting.printable import printable
 
 if TYPE_CHECKING:
     from flows.steps.job import Outcome
+    from har_core.windows.selection import Remark
+
+_MOST_REMARKS = 12
 
 
 def run(
@@ -83,15 +87,26 @@ def _report(outcome: "Outcome", home: Path, as_json: bool, strangers: str) -> No
     metrics, reference = outcome.metrics, f"{outcome.model}@{outcome.version}"
     rejected = ", ".join(f"{count:,} {reason}" for reason, count in outcome.rejected.items())
     score = f"accuracy {metrics['accuracy']:.3f}, macro-F1 {metrics['macro_f1']:.3f}"
-    why = f". {' '.join(outcome.reasons)}" if outcome.trained and outcome.reasons else ""
+    why = f". {' '.join(outcome.reasons)}" if outcome.reasons else ""
     command = "har serve" if outcome.latest == outcome.version else f"har models show {reference}"
+    records = f"{outcome.kept:,} kept, {outcome.records - outcome.kept:,} rejected{rejected and f' ({rejected})'}"
     lines = {
-        "Records": f"{outcome.kept:,} kept, {outcome.records - outcome.kept:,} rejected{rejected and f' ({rejected})'}",
-        "Score": f"{score}. {metrics['caveat']}" if metrics.get("caveat") else f"{score} on {strangers}",
-        "Version": f"{reference} {outcome.state}{why}",
-        "Files": f"{outcome.files} (open report.html)" if outcome.files else f"har models pull {reference} --to DIR",
-        "Next": command_in(home, command),
+        "Records": [records],
+        "Set aside": _few(outcome.set_aside),
+        "Score": [f"{score}. {metrics['caveat']}" if metrics.get("caveat") else f"{score} on {strangers}"],
+        "Version": [f"{reference} {outcome.state}{why}"],
+        "Look at": _few(outcome.look_at),
+        "Doubtful": _few(outcome.doubtful),
+        "Question": [f"{question.text} {question.remedy}" for question in outcome.questions],
+        "Files": [f"{outcome.files} (open report.html)" if outcome.files else f"har models pull {reference} --to DIR"],
+        "Next": [command_in(home, command)],
     }
     out.print()
-    for title, text in lines.items():
-        out.print(f"{title:<9} {text}")
+    for title, texts in lines.items():
+        for text in texts:
+            out.print(f"{title:<9} {printable(text)}")
+
+
+def _few(remarks: "Sequence[Remark]") -> list[str]:
+    lines = [f"{remark.file}: {remark.reason}" for remark in remarks[:_MOST_REMARKS]]
+    return lines + [f"and {len(remarks) - len(lines):,} more, which --json lists"] * (len(remarks) > len(lines))

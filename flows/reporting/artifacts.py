@@ -9,12 +9,13 @@ from flows.steps.job import Outcome
 from har_core.lake import Batch
 from har_core.quality import Quality
 from har_core.version.drift import Drift
+from har_core.windows.selection import Remark
 
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&#$@]|:(?=/)|(?<=www)\.", re.IGNORECASE)
 _MOST_ROWS = 50
 
 
-def data_quality(model: str, batch: Batch, quality: Quality) -> None:
+def data_quality(model: str, batch: Batch, quality: Quality, set_aside: Sequence[Remark]) -> None:
     checks = [
         (
             check.expected,
@@ -36,6 +37,7 @@ def data_quality(model: str, batch: Batch, quality: Quality) -> None:
         model,
         "data quality",
         _table(("Expected", "Severity", "Seen"), checks),
+        _remarks("Set aside", set_aside),
         _table(("File", "Records", "Kept", "Rejected"), files),
         _table(("Skipped", "Because it"), [(skipped.file, skipped.reason) for skipped in batch.skipped]),
     )
@@ -63,7 +65,18 @@ def scores(outcome: Outcome) -> None:
 
 
 def verdict(outcome: Outcome) -> None:
-    _publish(outcome.model, "gate", _text(f"Version {outcome.version} {outcome.state}."), _bullets(outcome.reasons))
+    headline = _text(f"Version {outcome.version} {outcome.state}.")
+    _publish(outcome.model, "gate", headline, _bullets(outcome.reasons), _remarks("Behind the hold", outcome.look_at))
+
+
+def doubtful(outcome: Outcome) -> None:
+    """Also when there is none, or last night's page would still be the newest."""
+    table = _remarks("Doubtful", outcome.doubtful)
+    _publish(outcome.model, "doubtful labels", table or f"Version {outcome.version} contradicts no file's label.")
+
+
+def _remarks(title: str, remarks: Sequence[Remark]) -> str:
+    return _table((title, "Why"), [(remark.file, remark.reason) for remark in remarks])
 
 
 def _publish(model: str, title: str, *blocks: str) -> None:

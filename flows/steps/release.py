@@ -1,47 +1,37 @@
-"""The tasks that meet the registry: what it already holds, the gate, the card and the new version."""
+"""The tasks from a scored model to a registered version: the gate, the card, and the move of `latest`."""
 
 import json
 import shutil
-from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+import numpy as np
 from prefect import runtime, task
 from prefect.cache_policies import NO_CACHE
 
-from flows.reporting import artifacts, notifications
-from flows.reporting.progress import say, warn
-from flows.steps.job import Job, Outcome
+from flows.reporting.progress import say
+from flows.steps.job import Job
+from flows.steps.news import News
+from flows.steps.past import Memory
 from flows.steps.preparing import Dataset
 from flows.steps.retries import OVER_THE_NETWORK
 from har_core import export, quality
+from har_core.contract import Contract
 from har_core.evaluation import candidate
-from har_core.lake import Batch
 from har_core.runtime import LiteModel
 from har_core.training.history import EPOCHS, Epoch
-from har_core.version import gate
-from har_core.version.drift import Drift
+from har_core.version import gate, lineage, suspects
 from har_core.version.golden import make_golden
-from har_core.version.lineage import Lineage, fingerprint
-from har_core.version.manifest import make_manifest
-from har_core.windows.selection import select
-from har_core.windows.splits import Split, rows_of
-from har_core.windows.store import Windows
-from har_core.workspace import load, save
-from registry import RegistryError, Unavailable, Verdict, Version
+from har_core.version.manifest import encode_manifest, make_manifest
+from har_core.windows.selection import Remark
+from har_core.windows.splits import rows_of
+from har_core.windows.store import Windows, among
+from har_core.workspace import load
+from registry import Verdict
+from registry.manifest import MAX_BYTES
 
-
-@dataclass(frozen=True)
-class Past:
-    """What the registry knows that bears on this run."""
-
-    fingerprint: str
-    same: Version | None
-    """The version that this data and recipe already made."""
-    released: Version | None
-    splits: list[Split]
-    drift: list[Drift]
-    warnings: list[str]
+_MAX_MANIFEST_BYTES = MAX_BYTES - 2**14
+"""Short of the registry's limit by more than the keys that it adds."""
 
 
 @dataclass(frozen=True)
@@ -54,108 +44,123 @@ class Built:
     scores: Path
 
 
-@task(name="look up versions", **OVER_THE_NETWORK)
-def look_back(job: Job, batch: Batch) -> Past:
-    registry, selection = job.registry, select(batch.parts, job.recipe)
-    versions, latest = registry.versions(job.model), registry.aliases(job.model).get("latest")
-    released = next((version for version in versions if version.number == latest), None)
-    lineages = (Lineage.read(version.manifest) for version in versions)
-    splits = [lineage.split for lineage in lineages if lineage and lineage.split.by == "subject"]
-    drift, warnings = [], []
-    if released and (lineage := Lineage.read(released.manifest)):
-        splits.append(lineage.split)
-        drift = lineage.drift_in(selection)
-        warnings = [
-            f"Drift in {d.measure}: {d.new}, where version {latest} had {d.released}." for d in drift if d.drifted
-        ]
-        if gone := lineage.withdrawn(batch.parts):
-            warnings.append(f"Version {latest} is released and learned from {len(gone)} file(s) now changed or gone.")
-    for warning in warnings:
-        warn(warning)
-    artifacts.drift(job.model, drift, warnings)
-    key = fingerprint(selection.parts, job.recipe)
-    same = next((version for version in versions if version.fingerprint == key), None)
-    return Past(key, same, released, splits, drift, warnings)
+@dataclass(frozen=True)
+class Ruling:
+    reasons: tuple[str, ...]
+    """Why the gate holds the version. They are public."""
+    look_at: tuple[Remark, ...] = ()
+    """The people and files behind them, which are not."""
+    best: int | None = None
+
+
+@dataclass(frozen=True)
+class Fate:
+    """What this run did with a version."""
+
+    version: int
+    released: bool
+    ruling: Ruling
+    files: Path | None = None
 
 
 @task(name="gate", **OVER_THE_NETWORK)
-def judge(job: Job, built: Built, past: Past) -> Verdict:
+def judge(job: Job, built: Built, memory: Memory) -> Ruling:
     windows, split = Windows(built.dataset.windows), built.dataset.split
     evaluation = load(built.scores / candidate.FILE, candidate.Evaluation)
-    content, test_rows = (
-        (built.exports / export.SHIPPED).read_bytes(),
-        rows_of(split, windows, job.recipe).test,
+    content, record = (built.exports / export.SHIPPED).read_bytes(), gate.Record(**asdict(evaluation.scores))
+    challenger = gate.Candidate(content, evaluation.contract, record, split, rows_of(split, windows, job.recipe).test)
+    return _rule(job, challenger, windows, memory)
+
+
+@task(name="judge again", **OVER_THE_NETWORK)
+def judge_again(job: Job, number: int, folder: Path, memory: Memory) -> Fate:
+    """Release a version that was held, if what held it has gone. The registry sees to it that a rollback stands."""
+    past, windows = memory.past, Windows(folder)
+    version = past.versions[number]
+    if obstacle := job.registry.obstacle(job.model, number):
+        held = version.verdict.reasons if version.verdict and not version.verdict.passed else ()
+        return Fate(number, False, Ruling(() if number in past.standing else (*held, obstacle)))
+    content, traced = past.file_of(version, export.SHIPPED), memory.traced.get(number)
+    if content is None or traced is None:
+        return Fate(number, False, Ruling(("Its files cannot be read; run `har models verify`.",)))
+    unseen, record = traced.split.unseen(windows), gate.Record(**version.manifest["metrics"])
+    test_rows = np.intersect1d(unseen, np.flatnonzero(among(windows.person, traced.split.test)))
+    challenger = gate.Candidate(content, Contract.read(version.manifest), record, traced.split, test_rows)
+    if (ruling := _rule(job, challenger, windows, memory)).reasons:
+        return Fate(number, False, ruling)
+    verdict = job.registry.release(
+        job.model, number, compared_with=past.number, reason="It was judged again, and passed the gate."
     )
-    challenger = gate.Candidate(content, evaluation.contract, evaluation.scores, split, test_rows)
-    released = gate.Released(past.released.manifest, _model_of(job, past.released)) if past.released else None
-    reasons = gate.reasons_to_hold(challenger, released, windows, job.recipe.gate)
-    say("gate", f"held. {' '.join(reasons)}" if reasons else "passed")
-    return Verdict(passed=not reasons, reasons=tuple(reasons))
+    return Fate(number, verdict.passed, Ruling(verdict.reasons))
 
 
 @task(name="write the card", cache_policy=NO_CACHE)
-def package(job: Job, batch: Batch, built: Built, past: Past, verdict: Verdict) -> Path:
+def package(job: Job, built: Built, memory: Memory, news: News, ruling: Ruling) -> Path:
     """A folder with every file of the version."""
+    selection = memory.selection
+    names = selection.people.published(memory.past.key)
 
     def fill(out: Path) -> None:
         from har_core.card import render_card
 
-        selection = select(batch.parts, job.recipe)
         evaluation = load(built.scores / candidate.FILE, candidate.Evaluation)
-        variants = load(built.exports / export.VARIANTS, list[export.Variant])
-        lineage = Lineage.of(selection, job.recipe, built.dataset.split, runtime.flow_run.id)
-        manifest = make_manifest(evaluation, variants, lineage, past.drift)
-        save(out / "manifest.json", manifest)
+        manifest = describe(job, built, evaluation, memory, news, ruling, out)
         for name in (export.SHIPPED, *export.FILES.values()):
             shutil.copy(built.exports / name, out)
         golden = make_golden(evaluation.contract, LiteModel((out / export.SHIPPED).read_bytes()))
         (out / "golden.json").write_text(json.dumps(golden, separators=(",", ":")), encoding="utf-8")
         checks = load(built.dataset.quality / quality.FILE, quality.Quality)
         epochs = load(built.network / EPOCHS, list[Epoch])
-        card = render_card(job.model, manifest, verdict.reasons, selection, checks, epochs)
+        card = render_card(
+            job.model, manifest, ruling.reasons, selection, checks, epochs, lambda s: names[selection.people.id_of(s)]
+        )
         (out / "report.html").write_text(card, encoding="utf-8")
 
-    inputs = job.model, past.fingerprint, built.scores.name, past.drift, verdict.reasons
+    stages = built.scores.name, built.dataset.quality.name
+    inputs = job.model, news.fingerprint, stages, news.drift, ruling.reasons, ruling.best, names
     return job.stage("version", inputs, fill)
 
 
+def describe(
+    job: Job, built: Built, evaluation: candidate.Evaluation, memory: Memory, news: News, ruling: Ruling, out: Path
+) -> dict[str, object]:
+    """Write `lineage.json` and `manifest.json`, and give the manifest with all its lists."""
+    key, split = memory.past.key, built.dataset.split
+    names = memory.selection.people.published(key)
+    record = lineage.Lineage.of(
+        memory.selection,
+        job.recipe,
+        split,
+        key,
+        prefect_run=runtime.flow_run.id,
+        essence=news.essence,
+        best=ruling.best,
+        base=job.base and {**job.base.manifest, "sha256": job.base.sha256},
+        inherited=memory.tracer.legacy_of(memory.base) if memory.base else (),
+        per_person=dict(sorted((names[person], score) for person, score in evaluation.scores.per_person.items())),
+    )
+    (out / lineage.FILE).write_text(record.model_dump_json(), encoding="utf-8")
+    variants = load(built.exports / export.VARIANTS, list[export.Variant])
+    manifest = make_manifest(evaluation, variants, record, news.drift, split.caveat)
+    with_lists = getattr(job.recipe.export, "manifest_lists", True)
+    (out / "manifest.json").write_bytes(encode_manifest(manifest, with_lists, _MAX_MANIFEST_BYTES))
+    return manifest
+
+
 @task(name="register", **OVER_THE_NETWORK)
-def register(job: Job, files: Path, past: Past, verdict: Verdict) -> Version:
-    compared_with = past.released.number if past.released else None
-    return job.registry.register(
-        job.model, files, verdict=verdict, compared_with=compared_with, fingerprint=past.fingerprint
+def register(job: Job, files: Path, memory: Memory, news: News, ruling: Ruling) -> Fate:
+    verdict = Verdict(passed=not ruling.reasons, reasons=ruling.reasons)
+    version = job.registry.register(
+        job.model, files, verdict=verdict, compared_with=memory.past.number, fingerprint=news.fingerprint
     )
+    if version.released:
+        job.trail.note_release(files)
+    # The registry adds reasons of its own, such as an open roll-out.
+    return Fate(version.number, version.released, replace(ruling, reasons=(version.verdict or verdict).reasons), files)
 
 
-@task(name="report", **OVER_THE_NETWORK)
-def report(job: Job, batch: Batch, past: Past, version: Version, files: Path | None = None) -> Outcome:
-    rejected = sum((Counter(part.rejected) for part in batch.parts), Counter[str]())
-    outcome = Outcome(
-        model=job.model,
-        version=version.number,
-        trained=not past.same,
-        released=not past.same and version.released,
-        latest=job.registry.aliases(job.model).get("latest"),
-        reasons=version.verdict.reasons if version.verdict else (),
-        metrics=version.manifest["metrics"],
-        records=sum(part.records for part in batch.parts),
-        kept=sum(part.kept for part in batch.parts),
-        rejected=dict(sorted(rejected.items())),
-        warnings=tuple(past.warnings),
-        drift=[asdict(drift) for drift in past.drift],
-        files=str(files) if files else None,
-    )
-    if outcome.trained:
-        notifications.new_version(outcome)
-    artifacts.scores(outcome)
-    artifacts.verdict(outcome)
-    return outcome
-
-
-def _model_of(job: Job, version: Version) -> bytes | None:
-    try:
-        return job.registry.read(version, export.SHIPPED)
-    except Unavailable:
-        raise
-    except RegistryError:
-        return None
+def _rule(job: Job, challenger: gate.Candidate, windows: Windows, memory: Memory) -> Ruling:
+    judgement = gate.judge(challenger, memory.rivals(), windows, job.recipe.gate)
+    reasons = tuple(objection.reason for objection in judgement.objections)
+    say("gate", f"held. {' '.join(reasons)}" if reasons else "passed")
+    return Ruling(reasons, tuple(suspects.behind(judgement, windows, memory.selection)), judgement.best)

@@ -28,6 +28,9 @@ class Piece(NamedTuple):
     start_ns: Integers
     values: Floats
 
+    def rows(self, some: slice) -> "Piece":
+        return Piece(self.grid, self.opening, self.offset[some], self.start_ns[some], self.values[some])
+
 
 class Cut(NamedTuple):
     bout: Bout

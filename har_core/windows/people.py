@@ -46,13 +46,10 @@ class Person:
     """The first gives the person's id."""
     marks: set[str] = field(default_factory=set)
 
-    def __str__(self) -> str:
-        return " = ".join(subject for _, subject in self.names)
-
-    def traces(self, key: bytes | None) -> set[str]:
+    def traces(self, key: bytes) -> set[str]:
         """Everything by which a lineage, old or new, may know this person."""
         ids = {person_hash(*alias) for name in self.names for alias in _aliases(name)}
-        return self.marks | ids | ({keyed(one, key) for one in ids} if key else set())
+        return self.marks | ids | {keyed(one, key) for one in ids}
 
 
 class People:
@@ -84,9 +81,10 @@ class People:
         """Id → the name in public files."""
         return {own: published(person.names[0], key) for own, person in self.by_id.items()}
 
-    def index(self, key: bytes | None) -> dict[str, str]:
-        """Trace → id."""
-        return {trace: own for own, person in self.by_id.items() for trace in person.traces(key)}
+    def listed(self, ids: Iterable[str]) -> str:
+        """A few of their names, for the operator."""
+        names = sorted(self.by_id[own].names[0][1] for own in ids)
+        return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def _aliases(name: Name) -> list[Name]:

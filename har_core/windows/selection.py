@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from har_core.channels import recorded_sensors
 from har_core.lake import Part
 from har_core.recipes.schema import Recipe
 from har_core.samples import Stream
+from har_core.sources.questions import Question
 from har_core.windows.people import People
 from har_core.windows.people import person_hash as person_hash
 
@@ -28,7 +29,7 @@ class Bout(NamedTuple):
     activity: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Remark:
     """Something for the operator to know about a file. It is never public."""
 
@@ -39,6 +40,8 @@ class Remark:
 @dataclass(frozen=True)
 class Selection:
     people: People
+    located: list[Located]
+    """Every stream that was read, and not set aside."""
     wanted: list[Located]
     """Streams of the recipe's device, activities and sensors, fit for use or not."""
     bouts: dict[Bout, list[Located]]
@@ -49,7 +52,9 @@ class Selection:
     """Reason → samples."""
     unlabelled: list[Part]
     """Parts that would be wanted if they had a label."""
-    set_aside: list[Remark] = field(default_factory=list)
+    set_aside: tuple[Remark, ...] = ()
+    questions: tuple[Question, ...] = ()
+    """What reading left open."""
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -62,7 +67,10 @@ class Selection:
     @property
     def rejected(self) -> dict[str, int]:
         """Reason → records, in `parts`."""
-        return rejected_in(self.parts)
+        counts: Counter[str] = Counter()
+        for part in self.parts:
+            counts.update(part.rejected)
+        return dict(sorted(counts.items()))
 
 
 def select(parts: Sequence[Part], recipe: Recipe, copies: Sequence[Part] = ()) -> Selection:
@@ -72,7 +80,7 @@ def select(parts: Sequence[Part], recipe: Recipe, copies: Sequence[Part] = ()) -
     return sort_streams(located, people, recipe)
 
 
-def sort_streams(located: Iterable[Located], people: People, recipe: Recipe) -> Selection:
+def sort_streams(located: list[Located], people: People, recipe: Recipe) -> Selection:
     wanted: list[Located] = []
     bouts: dict[Bout, list[Located]] = defaultdict(list)
     left_out: Counter[str] = Counter()
@@ -95,7 +103,7 @@ def sort_streams(located: Iterable[Located], people: People, recipe: Recipe) -> 
         left_out[reason] += sum(stream.samples for _, stream in bouts.pop(bout))
     background = {bout: bouts.pop(bout) for bout in list(bouts) if is_background(bout.activity, recipe)}
     bare = [part for digest, part in unlabelled.items() if digest not in labelled]
-    return Selection(people, wanted, dict(bouts), background, dict(left_out), bare)
+    return Selection(people, located, wanted, dict(bouts), background, dict(left_out), bare)
 
 
 def label_of(stream: Stream, recipe: Recipe) -> str:
@@ -113,13 +121,6 @@ def is_slow(stream: Stream, recipe: Recipe) -> bool:
 def essence(stream: Stream) -> tuple[object, ...]:
     """Equal for two streams of the same samples, whatever their names."""
     return stream.mark, stream.sensor, stream.samples, stream.end_ns - stream.start_ns, stream.mean_xyz
-
-
-def rejected_in(parts: Iterable[Part]) -> dict[str, int]:
-    counts: Counter[str] = Counter()
-    for part in parts:
-        counts.update(part.rejected)
-    return dict(sorted(counts.items()))
 
 
 def describe_left_out(left_out: dict[str, int]) -> str:

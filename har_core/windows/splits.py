@@ -117,11 +117,11 @@ def rows_of(split: Split, windows: Windows, recipe: Recipe) -> Rows:
 
 
 def _acquaintance(earlier: Sequence[Split], inherited: Collection[str]) -> Acquaintance:
-    # Reversed, so that someone on several sides counts as trained on.
-    last = {person: side for split in earlier for side in SIDES[::-1] for person in getattr(split, side)}
+    by_subject = [split for split in earlier if split.by == "subject"]
+    last = {person: side for split in by_subject for side in SIDES for person in getattr(split, side)}
     validation, test = (frozenset(person for person in last if last[person] == side) for side in SIDES[1:])
     met = frozenset[str]().union(*(split.met for split in earlier))
-    return Acquaintance(met, frozenset(inherited), validation, test, any(split.by == "subject" for split in earlier))
+    return Acquaintance(met, frozenset(inherited), validation, test, bool(by_subject))
 
 
 def _seen(rows: Integers, windows: Windows, recipe: Recipe) -> dict[str, int]:

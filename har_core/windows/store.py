@@ -74,9 +74,8 @@ def _groups(cuts: Iterable[Cut], rows: int) -> Iterator[list[Cut]]:
     group: list[Cut] = []
     held = 0
     for cut in cuts:
-        grid, opening, *columns = cut.piece
         for first in range(0, len(cut.piece.offset), rows):
-            piece = Piece(grid, opening, *(column[first : first + rows] for column in columns))
+            piece = cut.piece.rows(slice(first, first + rows))
             group.append(cut._replace(piece=piece))
             held += len(piece.offset)
             if held >= rows:
@@ -178,8 +177,8 @@ class Windows:
         origin, start_ns = self.words("origin"), self._column("start_ns").to_numpy()
         found = defaultdict(list, self.background.pieces() if self.background is not None else {})
         for start, stop in pairwise([*np.flatnonzero(self.offset == 0).tolist(), len(self)]):
-            columns = (column[start:stop] for column in (self.offset, start_ns, self.values))
-            found[str(origin[start])].append(Piece(str(self.grid[start]), str(self.opening[start]), *columns))
+            whole = Piece(str(self.grid[start]), str(self.opening[start]), self.offset, start_ns, self.values)
+            found[str(origin[start])].append(whole.rows(slice(start, stop)))
         return dict(found)
 
     def words(self, name: str) -> Words:
