@@ -1,8 +1,9 @@
 """The registry under load, beside a FastAPI route that does nothing. Needs wrk.
 
-    python benchmarks/registry_load.py [--seconds 3] [--rounds 3]
+    python benchmarks/registry_load.py [--seconds 3] [--rounds 3] [--against OTHER/bin/har]
 
 Every server has one worker and gets 32 connections. The cases take turns, and each figure is a median.
+With --against, another installed release serves the same registry in turn, and polling is compared with it.
 """
 
 import argparse
@@ -17,7 +18,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import median
 
@@ -27,8 +28,10 @@ from measuring import HAR
 
 from flows.processes.children import free_port
 from registry import Registry, Verdict
+from registry.keys import write_pair
 
 PATH = "/v1/models/bench/latest/manifest.json"
+STATEMENT = "/v1/releases/bench/latest.json"
 PEER = f"""
 import sys, fastapi, uvicorn
 app = fastapi.FastAPI()
@@ -45,6 +48,12 @@ uvicorn.run(app, port=int(sys.argv[-1]), log_level="warning", access_log=False)
 class Server:
     url: str
     process: psutil.Process
+    etag: str = ""
+    """If there is one, each request holds it, as a phone that is up to date does."""
+
+    def polled(self, path: str) -> "Server":
+        url = self.url.replace(PATH, path)
+        return replace(self, url=url, etag=httpx.get(url, trust_env=False).raise_for_status().headers["etag"])
 
 
 @dataclass(frozen=True)
@@ -80,7 +89,8 @@ def serving(*command: str, location: str = "") -> Iterator[Server]:
 
 def load(server: Server, seconds: int, meanwhile: Callable[[], object] = lambda: None) -> Load:
     cpu_before = sum(server.process.cpu_times()[:2])
-    with subprocess.Popen(["wrk", "-t1", "-c32", f"-d{seconds}s", server.url], stdout=subprocess.PIPE) as wrk:
+    held = ["-H", f"If-None-Match: {server.etag}"] if server.etag else []
+    with subprocess.Popen(["wrk", "-t1", "-c32", f"-d{seconds}s", *held, server.url], stdout=subprocess.PIPE) as wrk:
         while wrk.poll() is None:
             meanwhile()
             time.sleep(0.25)
@@ -102,8 +112,9 @@ def seconds_until_served(server: Server, registry: Registry) -> float:
     return time.perf_counter() - start
 
 
-def measure(scratch: Path, seconds: int, rounds: int) -> None:
-    small, large = Registry(scratch / "small"), Registry(scratch / "large")
+def measure(scratch: Path, seconds: int, rounds: int, against: Path | None) -> None:
+    # The small registry is unsigned, so that any release can read it.
+    small, large = Registry(scratch / "small"), Registry(scratch / "large", signing_key=write_pair(scratch)[0])
     folder = scratch / "version"
     folder.mkdir()
     for registry, versions in ((small, 10), (large, 1000)):
@@ -117,7 +128,13 @@ def measure(scratch: Path, seconds: int, rounds: int) -> None:
             "`latest` manifest, 10 versions": (few, lambda: None),
             "`latest` manifest, 1,000 versions": (many, lambda: None),
             "The same, with four releases a second": (many, lambda: release(large, folder)),
+            "A poll of the manifest (304)": (few.polled(PATH), lambda: None),
+            "A poll of the signed statement (304)": (many.polled(STATEMENT), lambda: None),
         }
+        if against:
+            other = stack.enter_context(serving(str(against), "serve", location=small.location))
+            cases["The other release: `latest` manifest, 10 versions"] = other, lambda: None
+            cases["The other release: a poll of the manifest (304)"] = other.polled(PATH), lambda: None
         turns = [[load(server, seconds, work) for server, work in cases.values()] for _ in range(rounds)]
         print("| Case | Requests/s | Share of the peer | CPU µs a request | Errors | Memory, MB |")
         print("|---|--:|--:|--:|--:|--:|")
@@ -128,6 +145,15 @@ def measure(scratch: Path, seconds: int, rounds: int) -> None:
                 f"| {median(each.cpu_us for each in loads):.0f} | {sum(each.errors for each in loads)} "
                 f"| {server.process.memory_info().rss / 1e6:.0f} |"
             )
+        if against:
+            _, whole, _, _, manifest, statement, other_whole, other_poll = zip(*turns, strict=True)
+            print("\n| CPU a request, as a share of the other release's | |\n|---|--:|")
+            for name, ours, theirs in (
+                ("`latest` manifest", whole, other_whole),
+                ("A poll of the manifest", manifest, other_poll),
+                ("A poll of the statement, against one of the manifest", statement, other_poll),
+            ):
+                print(f"| {name} | {median(a.cpu_us / b.cpu_us for a, b in zip(ours, theirs, strict=True)):.2f} |")
         writes = [(release(small, folder), release(large, folder)) for _ in range(21)]
         delays = []
         for _ in range(5):
@@ -143,8 +169,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=3)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--against", type=Path, help="the `har` of another installed release")
     options = parser.parse_args()
     if not shutil.which("wrk"):
         sys.exit("wrk is not on PATH; install it with your system's package manager.")
     with tempfile.TemporaryDirectory() as scratch:
-        measure(Path(scratch), options.seconds, options.rounds)
+        measure(Path(scratch), options.seconds, options.rounds, options.against)

@@ -9,10 +9,11 @@ import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 import uvicorn
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, RedirectResponse
 
 from registry import trial
 from registry.access import Access
@@ -33,10 +34,19 @@ def create_app(location: str | Path, *, token: str | None = None, litert_dir: Pa
             yield
 
     # FastAPI's own documentation pages would run a CDN's scripts on this origin.
-    app = FastAPI(title="har-pipeline registry", version="1", lifespan=lifespan, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="har-pipeline registry",
+        version="1",
+        servers=[{"url": "."}],
+        lifespan=lifespan,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+    )
     add_api(app.router, catalog)
     app.include_router(trial.router(litert_dir))
     add_pages(app.router, catalog)
+    app.add_exception_handler(404, _not_found)
     app.add_exception_handler(RegistryError, _failure)
     app.add_middleware(Access, token=check_token(token) if token else None)
     with suppress(Unavailable):
@@ -95,6 +105,14 @@ def _check_certificate(cert: Path, key: Path | None) -> None:
             f"HTTPS cannot start with {cert} and {key or 'no --key'} ({error.strerror}); "
             "give a PEM certificate and its unencrypted key."
         ) from error
+
+
+async def _not_found(request: Request, error: Exception) -> Response:
+    """Starlette's own redirect from a last slash is absolute, and so loses a proxy's prefix."""
+    *_, name, last = request.scope["path"].split("/")
+    if name and not last:
+        return RedirectResponse(f"../{quote(name, safe='')}" + (f"?{request.url.query}" if request.url.query else ""))
+    return JSONResponse({"detail": getattr(error, "detail", "Not Found")}, 404)
 
 
 async def _failure(request: Request, error: Exception) -> Response:

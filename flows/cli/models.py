@@ -1,17 +1,18 @@
 """`har models`: the registry's commands."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from flows.cli.describing import Overview, deed, facts, figures
 from flows.cli.terminal import DEFAULT_HOME, Home, Json, command_in, out, print_json, print_table
 from flows.locations import registry_location
 from flows.reporting.printable import printable
-from registry import Event, NotFound, Registry, RegistryError, Rollout, Version, download, split_ref
-from registry.listing import Summary, no_such_model, score_text, size_text
+from registry import Event, Registry, RegistryError, Rollout, download, split_ref
+from registry.listing import no_such_model
 from registry.names import BUNDLED
 
 app = typer.Typer(help="List, release and fetch registered models.", no_args_is_help=True, rich_markup_mode=None)
@@ -23,30 +24,11 @@ Reason = Annotated[str, typer.Option(help="Why, for the history.")]
 Expected = Annotated[int | None, typer.Option("--from", help="Move the alias only if it points at this version.")]
 
 
-@dataclass(frozen=True)
-class _Overview:
-    model: str
-    versions: int
-    aliases: dict[str, int]
-    rollouts: dict[str, Rollout]
-    latest: Summary | None
-
-    @classmethod
-    def of(cls, registry: Registry, model: str) -> "_Overview":
-        aliases = registry.aliases(model)
-        latest = Summary.of(registry.get(model, aliases["latest"])) if "latest" in aliases else None
-        try:
-            newest = registry.newest(model).number
-        except NotFound:  # Numbers were skipped, and none has been used since.
-            newest = 0
-        return cls(model, newest, aliases, registry.rollouts(model), latest)
-
-
 @app.command("list")
 def list_models(home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
     """List the models, each with its released version."""
     registry = _registry(home)
-    rows = [_Overview.of(registry, model) for model in registry.models()]
+    rows = [Overview.of(registry, model) for model in registry.models()]
     if as_json:
         print_json([asdict(row) for row in rows])
     elif not rows:
@@ -56,7 +38,7 @@ def list_models(home: Home = DEFAULT_HOME, as_json: Json = False) -> None:
         print_table(
             ("model", "versions", "aliases", "accuracy", "macro-F1", "size"),
             [
-                (row.model, str(row.versions), text, *_figures(row.latest))
+                (row.model, str(row.versions), text, *figures(row.latest))
                 for row, text in zip(rows, aliases, strict=True)
             ],
         )
@@ -79,9 +61,9 @@ def show(model: ModelRef, home: Home = DEFAULT_HOME, as_json: Json = False) -> N
     aliases += [f"{to.percent}% of {alias}" for alias, to in rollouts if to.version == version.number]
     aliases += ["retired"] if version.retired else []
     out.print(f"{version.model}@{version.number}" + (f" ({', '.join(aliases)})" if aliases else ""), style="bold")
-    facts = [(name, printable(value)) for name, value in _facts(version) if value]
-    width = max(len(name) for name, _ in facts)
-    return _answer(False, None, *(f"{name:{width}}  {value}" for name, value in facts))
+    lines = [(name, printable(value)) for name, value in facts(version) if value]
+    width = max(len(name) for name, _ in lines)
+    return _answer(False, None, *(f"{name:{width}}  {value}" for name, value in lines))
 
 
 @app.command()
@@ -93,7 +75,7 @@ def history(model: Model, home: Home = DEFAULT_HOME, as_json: Json = False) -> N
     if as_json:
         print_json([_plain(event) for event in events])
     else:
-        rows = [(f"{event.at:%Y-%m-%d %H:%M}", event.by, _deed(event), event.reason) for event in events]
+        rows = [(f"{event.at:%Y-%m-%d %H:%M}", event.by, deed(event), event.reason) for event in events]
         print_table(("when (UTC)", "by", "what", "why"), rows)
 
 
@@ -261,43 +243,6 @@ def export(
 
 def _registry(home: Path) -> Registry:
     return Registry(registry_location(home))
-
-
-def _facts(version: Version) -> list[tuple[str, object]]:
-    manifest, summary = version.manifest, Summary.of(version)
-    accuracy, macro_f1, _ = _figures(summary)
-    return [
-        ("description", manifest.get("description")),
-        ("registered", f"{version.created_at:%Y-%m-%d %H:%M} UTC"),
-        ("gate", summary.gate),
-        *(("", reason) for reason in (version.verdict.reasons if version.verdict else ())),
-        ("accuracy", accuracy),
-        ("macro-F1", macro_f1),
-        ("caveat", summary.caveat),
-        *((key, _prose(manifest.get(key))) for key in ("labels", "placement", "input")),
-        *((name, size_text(facts["bytes"])) for name, facts in manifest["files"].items()),
-    ]
-
-
-def _prose(value: object) -> str:
-    if isinstance(value, dict):
-        return "; ".join(f"{key} {_prose(item)}" for key, item in value.items())
-    return ", ".join(map(_prose, value)) if isinstance(value, list) else "" if value is None else str(value)
-
-
-def _figures(summary: Summary | None) -> tuple[str, str, str]:
-    if summary is None:
-        return "-", "-", "-"
-    return score_text(summary.accuracy), score_text(summary.macro_f1), size_text(summary.bytes)
-
-
-def _deed(event: Event) -> str:
-    if event.action == "skip":
-        return f"skip to {event.version + 1}"
-    deed = f"{event.action} {event.version}" if event.action in ("register", "retire") else event.action
-    origin = f" {event.previous}" if event.previous else ""
-    move = f": {event.alias}{origin} -> {event.version}" if event.alias else ""
-    return deed + (" (forced)" if event.forced else "") + move + (f" for {event.percent}%" if event.percent else "")
 
 
 def _plain(event: Event) -> dict[str, Any]:

@@ -1,11 +1,34 @@
 import json
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
+from typer.testing import CliRunner
 
-from registry import Registry, Verdict
+from flows.cli.main import app
+from registry import Registry, RegistryError, Verdict
+from registry.statements import includes
+from tests.serving import static_site
+
+
+class InProcess:
+    """`har` without a process for each call. `stderr` is the sentence that `main` would print."""
+
+    def __init__(self, home):
+        self.home = home
+
+    def __call__(self, *arguments, code=0, env=None):
+        result = CliRunner().invoke(app, [*map(str, arguments), "--home", str(self.home)], env=env)
+        assert result.exit_code == code, (result.output, result.exception)
+        assert isinstance(result.exception, RegistryError) or code != 1
+        return SimpleNamespace(stdout=result.stdout, stderr=str(result.exception))
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+
+@pytest.fixture
+def har(tmp_path):
+    return InProcess(tmp_path / "my home %20")
 
 
 @pytest.fixture
@@ -29,7 +52,8 @@ def registry(har, folder):
     return registry
 
 
-def test_an_empty_workspace_says_how_to_begin_and_stays_empty(har):
+def test_an_empty_workspace_says_how_to_begin_and_stays_empty(har_in, tmp_path):
+    har = har_in(tmp_path / "home")
     assert "har demo" in har("models", "list").stdout
     assert "no model named 'm'" in har("models", "history", "m", code=1).stderr
     assert not har.home.exists()
@@ -80,9 +104,43 @@ def test_verify_fails_and_names_the_damage(har, registry):
 
 def test_an_exported_site_can_be_pulled_from(har, registry, tmp_path):
     assert har.json("models", "export", tmp_path / "site")["versions"] == 2
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/site/"
-        pulled = har.json("models", "pull", "m", "--url", url, "--to", tmp_path / "out")
-        server.shutdown()
+    with static_site(tmp_path) as url:
+        pulled = har.json("models", "pull", "m", "--url", f"{url}/site/", "--to", tmp_path / "out")
     assert (pulled["version"], (tmp_path / "out/model.tflite").read_bytes()) == (1, b"weights")
+
+
+def test_a_signed_roll_out_is_opened_shown_pulled_and_ended(har, registry, tmp_path):
+    key = har.json("keys", "new", tmp_path / "key")
+    signing = {"env": {"HAR_SIGNING_KEY": key["private"]}}
+    phone = next(name for name in map(str, range(99)) if includes("m", 2, 10, name))
+    pull = ("models", "pull", "m", "--to", tmp_path / "out", "--key", key["public"], "--install-id", phone)
+    assert "unsigned" in har(*pull, code=1).stderr
+    assert "Signed m@latest" in har("models", "sign", "m", **signing).stdout
+    promote = ("models", "promote", "m", 2, "--force", "--percent", 10)
+    assert "set HAR_SIGNING_KEY" in har(*promote, code=1).stderr
+    assert "10% of the phones that follow m@latest get version 2; the rest keep 1" in har(*promote, **signing).stdout
+    assert "version 2 to 10%" in har("models", "list").stdout
+    assert har.json("models", "list")[0]["rollouts"] == {"latest": {"version": 2, "percent": 10}}
+    assert "m@2 (10% of latest)" in har("models", "show", "m@2").stdout
+    assert har.json(*pull)["version"] == 2
+    assert "roll-out has ended" in har("models", "rollback", "m", **signing).stdout
+    assert har.json(*pull)["version"] == 1
+    assert "rollout (forced): latest 1 -> 2 for 10%" in har("models", "history", "m").stdout
+
+
+def test_a_bundle_names_only_what_was_written(har, folder, tmp_path):
+    (folder / "lineage.json").write_text("{}")
+    har("models", "register", "m", folder)
+    assert har.json("models", "pull", "m@1", "--to", tmp_path / "out", "--bundle")["files"] == ["model.tflite"]
+
+
+def test_retiring_and_skipping_are_in_the_history(har, registry, folder):
+    assert "through latest" in har("models", "retire", "m", 1, code=1).stderr
+    assert "Kept model.tflite, which another version shares" in har("models", "retire", "m", 2).stdout
+    assert "m@2 (retired)" in har("models", "show", "m@2").stdout
+    assert har.json("models", "skip", "m", 3)["next_version"] == 6
+    har("models", "skip", "lost", 3)
+    assert [(row["model"], row["versions"]) for row in har.json("models", "list")] == [("lost", 0), ("m", 2)]
+    assert har.json("models", "register", "lost", folder)["version"] == 4
+    history = har("models", "history", "m").stdout
+    assert ("retire 2" in history, history.count("skip"), "skip to 6" in history) == (True, 1, True)

@@ -1,20 +1,28 @@
 """The real `har serve`, over real sockets."""
 
+import base64
 import hashlib
+import json
+import re
 import shutil
 import signal
 import socket
 import ssl
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import urljoin
 
+import httpx
 import pytest
 
 from registry import NotFound, Registry, RegistryError, Verdict, download
+from registry.keys import write_pair
+from tests.serving import nginx
 
 WEIGHTS = bytes(range(100))
 LATEST = "/v1/models/m/latest/manifest.json"
+STATEMENT = "/v1/releases/m/latest.json"
 FILE = "/v1/models/m/2/model.tflite"
 
 
@@ -49,7 +57,7 @@ def test_only_a_numbered_address_is_immutable(client, name):
     assert moving["cache-control"] == "public, no-cache"
 
 
-@pytest.mark.parametrize("path", [LATEST, FILE, "/v1/models", "/v1/models/m"])
+@pytest.mark.parametrize("path", [LATEST, STATEMENT, FILE, "/v1/models", "/v1/models/m"])
 def test_head_and_etags_work_everywhere(client, path):
     whole, head = client.get(path), client.head(path)
     tag = whole.headers["etag"]
@@ -58,7 +66,7 @@ def test_head_and_etags_work_everywhere(client, path):
         tag,
         len(whole.content),
     )
-    for held, status in [(tag, 304), (f'"x", W/{tag}', 304), ("*", 304), ('"x"', 200)]:
+    for held, status in [(tag, 304), (f'"x", W/{tag}', 304), (f'{tag[:-1]}-gzip"', 304), ("*", 304), ('"x"', 200)]:
         answer = client.get(path, headers={"If-None-Match": held})
         assert (answer.status_code, answer.headers["etag"]) == (status, tag)
 
@@ -89,6 +97,66 @@ def test_a_download_resumes_only_on_the_same_file(client):
     tag = client.head(FILE).headers["etag"]
     answers = [client.get(FILE, headers={"Range": "bytes=50-", "If-Range": t}) for t in (tag, '"x"', f"W/{tag}")]
     assert [answer.content for answer in answers] == [WEIGHTS[50:], WEIGHTS, WEIGHTS]
+
+
+@pytest.mark.parametrize("path", [LATEST, STATEMENT, FILE, "/v1/models"])
+def test_if_match_is_strong_and_comes_first(client, path):
+    tag = client.get(path).headers["etag"]
+    for wanted, status in [(tag, 200), (f'"x", {tag}', 200), ("*", 200), ('"x"', 412), (f"W/{tag}", 412)]:
+        assert client.get(path, headers={"If-Match": wanted}).status_code == status
+    assert client.get(path, headers={"If-Match": '"x"', "If-None-Match": tag}).status_code == 412
+    assert client.get(path, headers=[("If-Match", '"x"'), ("If-Match", tag), ("Range", "bytes=0-1")]).status_code == 206
+
+
+@pytest.mark.parametrize("asked", ["bytes=10-19", "bytes=100-"])
+def test_head_ignores_a_range(client, asked):
+    answer = client.head(FILE, headers={"Range": asked})
+    assert (answer.status_code, answer.headers["content-length"]) == (200, "100")
+
+
+def test_behind_nginx_every_address_keeps_the_prefix_and_compression_keeps_the_304(client, tmp_path):
+    with nginx(str(client.base_url).rstrip("/")) as base, httpx.Client(trust_env=False) as visitor:
+        seen, waiting = set(), [f"{base}/", f"{base}/models/no/such", f"{base}/models/m/", f"{base}/v1/models/"]
+        while waiting:
+            seen.add(address := waiting.pop())
+            answer = visitor.get(address, headers={"Accept": "text/html"}, follow_redirects=True)
+            assert str(answer.url).startswith(f"{base}/"), address
+            assert answer.status_code == (404 if "no/such" in address else 200), address
+            links = re.findall(r'(?:href=|src=|"url":)"(?!data:)([^"]+)"', answer.text)
+            waiting += {urljoin(str(answer.url), link) for link in links} - seen - {*waiting}
+        assert {base + FILE, f"{base}/models/m/try", f"{base}/openapi.json"} <= seen
+        [server] = visitor.get(f"{base}/openapi.json").json()["servers"]
+        assert urljoin(f"{base}/openapi.json", server["url"]).rstrip("/") == base
+        for path in (LATEST, STATEMENT):
+            headers = visitor.get(base + path).headers
+            assert (headers["content-encoding"], headers["etag"][:2]) == ("gzip", "W/")
+            assert visitor.get(base + path, headers={"If-None-Match": headers["etag"]}).status_code == 304
+        assert download(base, "m", to=tmp_path, install_id="phone")["version"] == 2
+
+
+def test_roll_outs_retirements_and_signatures_are_served_as_they_are_exported(
+    tmp_path, release, make_folder, in_process, eventually
+):
+    registry = Registry(tmp_path / "r")
+    release(registry, b"private", b"2")
+    registry.export(tmp_path / "site")
+    with in_process(registry.location) as client:
+        assert client.get("/v1/models/m/1/model.tflite").content == b"private"
+        registry = Registry(registry.location, signing_key=write_pair(tmp_path / "key")[0])
+        registry.skip("m", 1), registry.register("m", make_folder())
+        registry.promote("m", 4, percent=10), registry.retire("m", 1)
+        eventually(lambda: client.get("/v1/models/m/1/model.tflite").status_code == 410)
+        paths = ("models/m/1/manifest.json", "models/m/3/manifest.json", "releases/m/2.json", "releases/m/no.json")
+        assert [client.get(f"/v1/{path}").status_code for path in paths] == [410, 404, 404, 404]
+        assert client.get(LATEST).json()["version"] == 2
+        assert client.get(STATEMENT).json()["signatures"]
+        assert client.get("/v1/models/m").json()["rollouts"] == {"latest": {"version": 4, "percent": 10}}
+        assert all("to 10% of phones" in client.get(page).text for page in ("/", "/models/m"))
+        assert "10% of latest" in client.get("/models/m/4").text
+        assert "model.tflite" not in client.get("/models/m/1").raise_for_status().text
+        assert registry.export(tmp_path / "site") == 2
+        for path in filter(Path.is_file, (tmp_path / "site").rglob("*")):
+            assert client.get(path.relative_to(tmp_path / "site").as_posix()).content == path.read_bytes()
 
 
 def test_lists_give_aliases_scores_and_verdicts_but_nobodys_name(client):
@@ -159,7 +227,7 @@ def test_the_token_guards_everything_but_health(stocked, serving, tmp_path):
     with serving(stocked.location, HAR_TOKEN="s3cret\n") as client:
         assert client.get("/healthz").status_code == 200
         assert "Authorization" in client.options(LATEST).headers["access-control-allow-headers"]
-        for path in (LATEST, FILE, "/", "/v1/models", "/openapi.json", "/models/m/try", "/nothing"):
+        for path in (LATEST, STATEMENT, FILE, "/", "/v1/models", "/openapi.json", "/models/m/try", "/nothing"):
             for wrong in ("", "Bearer s3cre", "Basic !", "Other s3cret", b"Bearer \xff"):
                 assert client.get(path, headers={"Authorization": wrong}).status_code == 401
             for right in ({"headers": {"Authorization": "bearer s3cret"}}, {"auth": ("anyone", "s3cret")}):
@@ -172,8 +240,8 @@ def test_the_token_guards_everything_but_health(stocked, serving, tmp_path):
         assert download(str(client.base_url), "m", to=tmp_path, token="s3cret")["version"] == 2
 
 
-def test_releases_and_rollbacks_show_without_a_restart(registry, release, serving, eventually):
-    with serving(registry.location) as client:
+def test_releases_and_rollbacks_show_without_a_restart(registry, release, in_process, eventually):
+    with in_process(registry.location) as client:
         assert client.get("/v1/models").json() == {"models": []}
         release(registry, b"1", b"2")
         eventually(lambda: client.get(LATEST).json().get("version") == 2)
@@ -181,32 +249,34 @@ def test_releases_and_rollbacks_show_without_a_restart(registry, release, servin
         registry.rollback("m")
         eventually(lambda: client.get(LATEST, headers=held).status_code == 200)
         assert client.get("/v1/models/m/latest/model.tflite").content == b"1"
+        said = json.loads(base64.b64decode(client.get(STATEMENT).json()["payload"]))
+        assert (said["sequence"], said["version"], client.get(STATEMENT).json()["signatures"]) == (3, 1, [])
 
 
-def test_what_is_known_outlasts_an_outage(bucket, s3, release, serving, eventually):
-    release(Registry(bucket), b"1", WEIGHTS)
-    with serving(bucket) as client:
+def test_what_is_known_outlasts_an_outage(faulty, release, in_process, eventually):
+    release(Registry(faulty.location), b"1", WEIGHTS)
+    with in_process(faulty.location) as client:
         assert client.get("/healthz").json()["status"] == "ok"
-        s3.down = True
+        faulty.down = True
         eventually(lambda: client.get("/healthz").json()["storage"] == "unreachable")
         assert client.get("/healthz").raise_for_status().json()["status"] == "degraded"
         assert (client.get(LATEST).json()["version"], client.get(FILE).content) == (2, WEIGHTS)
         unknown = client.get("/v1/models/m/1/model.tflite")
         assert (unknown.status_code, "s3://" in unknown.text) == (503, False)
-        s3.down = False
+        faulty.down = False
         eventually(lambda: client.get("/healthz").json()["status"] == "ok")
 
 
-def test_a_server_that_starts_during_an_outage_claims_nothing(bucket, s3, release, serving, eventually):
-    release(Registry(bucket), b"1")
-    s3.down = True
-    with serving(bucket) as client:
+def test_a_server_that_starts_during_an_outage_claims_nothing(faulty, release, in_process, eventually):
+    release(Registry(faulty.location), b"1")
+    faulty.down = True
+    with in_process(faulty.location) as client:
         assert [client.get(path).status_code for path in ("/healthz", LATEST)] == [503, 503]
-        s3.down = False
+        faulty.down = False
         eventually(lambda: client.get(LATEST).status_code == 200)
 
 
-def test_damage_is_never_served_and_spares_the_rest(tmp_path, release, serving, eventually):
+def test_damage_is_never_served_and_spares_the_rest(tmp_path, release, in_process, eventually):
     registry = Registry(tmp_path / "r")
     release(registry, b"1", WEIGHTS)
     release(registry, b"1", b"2", name="other")
@@ -214,7 +284,7 @@ def test_damage_is_never_served_and_spares_the_rest(tmp_path, release, serving, 
     entry = tmp_path / "r/models/other/log/00000002.json"
     sound = entry.read_bytes()
     entry.write_bytes(sound[:-9])
-    with serving(registry.location) as client:
+    with in_process(registry.location) as client:
         paths = (
             "m/2/model.tflite",
             "m/1/model.tflite",
@@ -222,6 +292,7 @@ def test_damage_is_never_served_and_spares_the_rest(tmp_path, release, serving, 
             "other/1/manifest.json",
         )
         assert [client.get(f"/v1/models/{path}").status_code for path in paths] == [500, 200, 500, 200]
+        assert [client.get(f"/v1/releases/{model}/latest.json").status_code for model in ("m", "other")] == [200, 500]
         assert client.get("/healthz").json()["faults"] == 2
         entry.write_bytes(sound)
         eventually(lambda: client.get("/v1/models/other/latest/model.tflite").content == b"2")

@@ -1,4 +1,4 @@
-"""Every test that takes `registry` runs on a folder and on a bucket."""
+"""Every test that takes `registry` runs on a folder and on a SeaweedFS bucket."""
 
 import hashlib
 import json
@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from registry import NotFound, Registry, RegistryError, Unavailable, Verdict, check_name, split_ref
+from registry import NotFound, Registry, RegistryError, Verdict, check_name, split_ref
 
 ABC = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"  # FIPS 180-2's example
 ENTRY = "models/m/log/0000000{}.json"
@@ -246,16 +246,6 @@ def test_links_lead_neither_reading_nor_writing_out_of_a_folder(tmp_path, make_f
     release(registry, b"abc")
     registry.pull("m", to=folder)
     assert (outside.read_bytes(), (folder / "model.tflite").read_bytes()) == (b"private", b"abc")
-
-
-def test_an_outage_is_a_passing_fault_and_a_wrong_bucket_is_not(bucket, s3, make_folder):
-    for attempt in (Registry.models, lambda registry: registry.register("m", make_folder())):
-        with pytest.raises(RegistryError, match="bucket's name") as refusal:
-            attempt(Registry("s3://no-such-bucket"))
-        assert not isinstance(refusal.value, Unavailable)
-    s3.down = True
-    with pytest.raises(Unavailable, match="try again"):
-        Registry(bucket).models()
 
 
 def test_a_location_that_is_no_registry_is_explained(tmp_path):

@@ -100,13 +100,6 @@ def test_an_alias_that_moved_meanwhile_is_left_alone(registry, release, monkeypa
     assert registry.aliases("m") == {"latest": 3}
 
 
-def test_a_commit_whose_answer_is_lost_is_not_made_twice(bucket, s3, make_folder):
-    s3.lose_answer_to = "/log/"
-    assert Registry(bucket).register("m", make_folder()).number == 1
-    assert s3.lose_answer_to is None
-    assert len(Registry(bucket).versions("m")) == 1
-
-
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot sync a folder")
 def test_everything_registered_is_synced_and_files_before_their_entry(tmp_path, make_folder, monkeypatch):
     entry, fsync, synced = tmp_path / "a/r/models/m/log/00000001.json", os.fsync, set()
