@@ -17,7 +17,6 @@ from pydantic import (
 from har_core.errors import HarError
 from har_core.samples import Sensor
 
-MIN_RUNTIME = "2.14"
 UNITS: dict[Sensor, str] = {"accel": "m/s^2", "gyro": "rad/s", "body_accel": "m/s^2"}
 CHANNELS: dict[str, Sensor] = {f"{sensor}_{axis}": sensor for sensor in UNITS for axis in "xyz"}
 GAITS = ("walking", "jogging", "running", "upstairs", "downstairs", "stairs")
@@ -42,6 +41,10 @@ class Input(_Part):
     @property
     def size(self) -> int:
         return self.shape[1]
+
+    @property
+    def window_s(self) -> float:
+        return self.size / self.rate_hz
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:

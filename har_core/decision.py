@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from enum import StrEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,20 @@ import numpy as np
 from har_core.contract import Decision
 from har_core.samples import Floats
 
-UNCERTAIN = "uncertain"
+
+class NoLabel(StrEnum):
+    """The answers that name no activity. They equal their words, and their type tells them from a label."""
+
+    UNCERTAIN = auto()
+    RATE_TOO_LOW = auto()
+    NO_GRAVITY = auto()
+    BAD_CLOCK = auto()
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+UNCERTAIN = NoLabel.UNCERTAIN
 
 
 class Answer(NamedTuple):

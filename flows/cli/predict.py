@@ -64,7 +64,7 @@ def predict(
     if csv_file:
         write_atomically(csv_file, _as_csv(list(_rows(timelines))))
     if plot:
-        _draw(timelines, plot)
+        _draw(timelines, recognizer.contract.labels, plot)
     if as_json:
         print_json(list(_rows(timelines)))
     else:
@@ -145,12 +145,12 @@ def _no_formula(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
 
 
-def _draw(timelines: Sequence[_Timeline], file: Path) -> None:
+def _draw(timelines: Sequence[_Timeline], labels: Sequence[str], file: Path) -> None:
     from har_core.plots.timeline import MAX_TIMELINES, timeline_figure
 
     if len(timelines) > MAX_TIMELINES:
         notes.print(f"The plot shows the first {MAX_TIMELINES} of {len(timelines):,} recordings.")
-    plots.draw(timeline_figure({timeline.title: timeline.segments for timeline in timelines}), file)
+    plots.draw(timeline_figure({timeline.title: timeline.segments for timeline in timelines}, labels), file)
 
 
 def _show(timelines: Sequence[_Timeline]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from har_core.contract import Contract
 from har_core.errors import HarError
-from har_core.live.self_test import self_test
+from har_core.live.self_test import run_once, self_test
 from har_core.runtime import LiteModel
 
 SCHEMA = 1
@@ -26,14 +26,17 @@ def open_model(manifest: Mapping[str, Any], tflite: bytes) -> tuple[Contract, Li
 
 
 def open_folder(folder: Path) -> tuple[Contract, LiteModel]:
-    """The checked model of a folder that `har models pull` wrote."""
+    """The checked model of a folder that `har models pull` wrote. It reads only the three files of a bundle."""
     try:
         manifest = json.loads((folder / "manifest.json").read_bytes())
         _require_schema(manifest, folder / "manifest.json")
         contract, model = open_model(manifest, _verified(folder / "model.tflite", manifest))
-        golden = json.loads(_verified(folder / "golden.json", manifest))
-        _require_schema(golden, folder / "golden.json")
-        self_test(contract, model, golden)
+        if "golden.json" in manifest["files"]:
+            golden = json.loads(_verified(folder / "golden.json", manifest))
+            _require_schema(golden, folder / "golden.json")
+            self_test(contract, model, golden)
+        else:
+            run_once(contract, model)
     except (OSError, ValueError, LookupError, TypeError) as error:
         raise HarError(
             f"{folder} does not hold a whole version ({type(error).__name__}: {error}); "

@@ -9,8 +9,8 @@ import numpy as np
 from har_core.channels import recorded_sensors
 from har_core.lake import Part
 from har_core.lake.part import in_order
-from har_core.live.recognizer import NO_GRAVITY, RATE_TOO_LOW, Recognizer
-from har_core.live.replay import replay
+from har_core.live.prediction import BAD_CLOCK, NO_GRAVITY, RATE_TOO_LOW
+from har_core.live.replay import Listener, replay
 from har_core.live.timeline import Segment, timeline
 from har_core.samples import Sensor, Signal, Stream
 from har_core.windows.selection import Located
@@ -40,7 +40,7 @@ class Recording:
     def start_ns(self) -> int:
         return min(stream.start_ns for _, stream in self.members)
 
-    def timeline(self, recognizer: Recognizer, device: str | None) -> list[Segment]:
+    def timeline(self, recognizer: Listener, device: str | None) -> list[Segment]:
         """Seconds count from the first sample. `device` is the one that the model was trained for."""
         if device and self.first.device not in (None, device):
             raise Unfit(
@@ -50,13 +50,15 @@ class Recording:
         shape, rule = recognizer.contract.input, recognizer.contract.resampling
         predictions = list(replay(recognizer, self._signals(shape.sensors)))
         if any(prediction.probabilities for prediction in predictions):
-            return timeline(predictions, self.start_ns)
+            return timeline(predictions, self.start_ns, recognizer.contract)
         faults = {prediction.activity for prediction in predictions}
         if NO_GRAVITY in faults:
             raise Unfit(_WITHOUT_GRAVITY)
+        if BAD_CLOCK in faults:
+            raise Unfit("its clock barely moves; see with `har check` in which unit its times were read")
         if RATE_TOO_LOW in faults:
             raise Unfit(f"its rate is too low; record each sensor at {rule.min_rate_hz:g} Hz or more")
-        raise Unfit(f"it never lasts {shape.size / shape.rate_hz:g} s without a pause; record for longer")
+        raise Unfit(f"it never lasts {shape.window_s:g} s without a pause; record for longer")
 
     def _signals(self, wanted: Sequence[Sensor]) -> dict[Sensor, Signal]:
         available = [stream.sensor for _, stream in self.members]

@@ -2,18 +2,29 @@
 
 import heapq
 from collections.abc import Iterator, Mapping
+from typing import Protocol
 
 import numpy as np
 
 from har_core.channels import grids
 from har_core.contract import Contract
-from har_core.live.recognizer import Prediction, Recognizer
+from har_core.live.prediction import Prediction
 from har_core.samples import Sensor, Signal
 
 _CHUNK = 10_000
 
 
-def replay(recognizer: Recognizer, signals: Mapping[Sensor, Signal]) -> Iterator[Prediction]:
+class Listener(Protocol):
+    """A `Recognizer`, or the `Predictor` inside it."""
+
+    contract: Contract
+
+    def add(self, sensor: Sensor, time_ns: int, x: float, y: float, z: float) -> list[Prediction]: ...
+
+    def finish(self) -> list[Prediction]: ...
+
+
+def replay(recognizer: Listener, signals: Mapping[Sensor, Signal]) -> Iterator[Prediction]:
     """What a phone would have said. `body_accel` is derived if the model needs it and it was not recorded."""
     wanted = recognizer.contract.input.sensors
     if "body_accel" in wanted and "body_accel" not in signals:

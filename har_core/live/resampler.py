@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 MAX_WAITING = 8192
@@ -10,7 +10,8 @@ MAX_WAITING = 8192
 
 _END_OF_TIME_NS = 2**80
 
-_Sample = tuple[int, float, float, float]
+Sample = tuple[int, float, float, float]
+"""Nanoseconds, x, y and z."""
 
 
 class Point(NamedTuple):
@@ -26,22 +27,20 @@ class Resampler:
     """Each sensor's samples must come in order. How the sensors interleave changes nothing."""
 
     def __init__(self, sensors: int, rate_hz: float, max_gap_s: float) -> None:
-        self._queues: list[deque[_Sample]] = [deque() for _ in range(sensors)]
+        self._queues: list[deque[Sample]] = [deque() for _ in range(sensors)]
         self._rate_hz, self._max_gap_ns = rate_hz, max_gap_s * 1e9
         self._grid_ns = 0
         self._next: int | None = None
 
-    def accepts(self, sensor: int, sample: _Sample) -> bool:
-        queue = self._queues[sensor]
-        return all(map(math.isfinite, sample)) and (not queue or sample[0] >= queue[-1][0])
-
-    def add(self, sensor: int, sample: _Sample) -> Iterator[Point]:
+    def add(self, sensor: int, sample: Sample) -> Iterable[Point]:
         """The points that no later sample can change."""
         queue = self._queues[sensor]
         queue.append(sample)
         if len(queue) > MAX_WAITING:
             queue.popleft()
             self._next = None
+        if self._next is not None and self._nearest(sample) <= self._next:
+            return ()
         return self._settled()
 
     def finish(self) -> Iterator[Point]:
@@ -67,40 +66,44 @@ class Resampler:
         point = Point(self._grid_ns, number, [], [])
         for queue in self._queues:
             near = self._around(queue, number)
-            if self._position(near[-1]) < number:
+            if near[-1][0] < number:
                 for _ in near:
                     queue.popleft()
                 return None
-            own = [sample for sample in near if self._nearest(sample) == number]
+            own = [sample for position, sample in near if math.floor(position + 0.5) == number]
             point.counts.append(len(own))
-            point.values.extend(_mean(own) if len(own) >= 2 else self._line(near, number))
+            point.values.extend(_mean(own) if len(own) >= 2 else _line(near, number))
         return point
 
-    def _around(self, queue: deque[_Sample], number: int) -> list[_Sample]:
-        """The queue up to the first sample beyond the point's own, or up to a pause."""
+    def _around(self, queue: deque[Sample], number: int) -> list[tuple[float, Sample]]:
+        """The queue and its positions, up to the first sample beyond the point's own, or up to a pause."""
         # The samples of the point before stay, because a new grid may start among them.
         while queue[1][0] - queue[0][0] <= self._max_gap_ns and self._nearest(queue[1]) < number - 1:
             queue.popleft()
-        near: list[_Sample] = []
+        near, before_ns = [], queue[0][0]
         for sample in queue:
-            if near and (sample[0] - near[-1][0] > self._max_gap_ns or self._nearest(near[-1]) > number):
+            if sample[0] - before_ns > self._max_gap_ns:
                 break
-            near.append(sample)
+            position, before_ns = self._position(sample), sample[0]
+            near.append((position, sample))
+            if math.floor(position + 0.5) > number:
+                break
         return near
 
-    def _line(self, near: list[_Sample], number: int) -> list[float]:
-        before = next(sample for sample in reversed(near) if self._position(sample) <= number)
-        after = next(sample for sample in near if self._position(sample) >= number)
-        span = self._position(after) - self._position(before)
-        share = (number - self._position(before)) / span if span else 0
-        return [a + share * (b - a) for a, b in zip(before[1:], after[1:], strict=True)]
-
-    def _position(self, sample: _Sample) -> float:
+    def _position(self, sample: Sample) -> float:
         return (sample[0] - self._grid_ns) * self._rate_hz / 1e9
 
-    def _nearest(self, sample: _Sample) -> int:
+    def _nearest(self, sample: Sample) -> int:
         return math.floor(self._position(sample) + 0.5)
 
 
-def _mean(samples: list[_Sample]) -> list[float]:
-    return [sum(sample[axis] for sample in samples) / len(samples) for axis in (1, 2, 3)]
+def _mean(samples: list[Sample]) -> list[float]:
+    _, *axes = zip(*samples, strict=True)
+    return [sum(axis) / len(samples) for axis in axes]
+
+
+def _line(near: list[tuple[float, Sample]], number: int) -> list[float]:
+    start, before = next(placed for placed in reversed(near) if placed[0] <= number)
+    end, after = next(placed for placed in near if placed[0] >= number)
+    share = (number - start) / (end - start) if end > start else 0
+    return [a + share * (b - a) for a, b in zip(before[1:], after[1:], strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from har_core.contract import Contract
 from har_core.errors import HarError
-from har_core.live.recognizer import Model, Recognizer
+from har_core.live.predictor import Model, Predictor
 from har_core.live.replay import replay
 from har_core.samples import Floats, Sensor, Signal
 
@@ -24,7 +24,7 @@ def self_test(contract: Contract, model: Model, golden: Mapping[str, Any]) -> No
 
     # The file is made without the posture rule, so that clients that lack the rule pass too.
     plain = contract.model_copy(update={"posture": None})
-    played = replay(Recognizer(plain, watched), _signals(golden["events"]))
+    played = replay(Predictor(plain, watched), _signals(golden["events"]))
     predictions = [prediction for prediction in played if prediction.probabilities]
     windows, tolerance = golden["windows"], golden["tolerance"]
     if len(predictions) != len(windows) or not windows:
@@ -42,6 +42,18 @@ def self_test(contract: Contract, model: Model, golden: Mapping[str, Any]) -> No
         }
         if wrong := [name for name, right in checks.items() if not right]:
             raise _failure(f"window {number + 1} has the wrong {wrong[0]}")
+
+
+def run_once(contract: Contract, model: Model) -> None:
+    """All that can be checked without a golden file: that a window gives a number for each label."""
+    _, rows, columns = contract.input.shape
+    window = 5 + np.sin(np.arange(rows * columns, dtype=np.float32))  # a flat one makes some models divide by zero
+    try:
+        fits = np.isfinite(model(window.reshape(rows, columns))).all()
+    except (ValueError, RuntimeError):
+        fits = False
+    if not fits:
+        raise HarError("model.tflite gives no probabilities for a float32 window; export it with float in and out.")
 
 
 def _signals(events: list[dict[str, Any]]) -> dict[Sensor, Signal]:

@@ -6,6 +6,7 @@ import math
 import shutil
 import subprocess
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from playwright.sync_api import expect
 
 from har_core.simulation import Person
 from registry import Registry
-from tests.clients import cases
+from tests.serving import har_serve, nginx
 
 LITERT = Path(__file__).parents[2] / "clients" / "web" / "node_modules" / "@litertjs"
 pytestmark = pytest.mark.skipif(not LITERT.is_dir(), reason="LiteRT.js is missing: run `npm install` in clients/web")
@@ -58,6 +59,13 @@ def workspace(har_in, pulled, tmp_path_factory):
         (folder / "manifest.json").write_text(json.dumps(manifest | change))
         registry.promote(model, registry.register(model, folder).number)
     return har
+
+
+@pytest.fixture(scope="module")
+def serve():
+    """Gives the address of a new `har serve` for a workspace."""
+    with ExitStack() as running:
+        yield lambda har, *options, **env: running.enter_context(har_serve(har.home / "registry", *options, **env)).url
 
 
 @pytest.fixture(scope="module")
@@ -162,28 +170,11 @@ def test_the_page_describes_the_release_and_follows_the_activity(server, visit):
     assert page.evaluate("spoken") == ["Listening", "jogging", "rate too low", "no gravity"]
 
 
-def test_every_shared_case_gives_pythons_windows_and_answers(server, visit):
-    shared = cases.as_json()
-    made = visit(f"{server}/models/absent/try").evaluate(
-        """async (text) => {
-            const { manifest, outputs, cases } = JSON.parse(text);
-            const { Recognizer } = await import("/try/recognizer.js");
-            return JSON.stringify(await Promise.all(cases.map(async ({ events }) => {
-                const windows = [];
-                const model = async (window) => outputs[(windows.push([...window]) - 1) % outputs.length];
-                const recognizer = new Recognizer(manifest, model);
-                const predictions = (await Promise.all(events.map((event) => recognizer.add(event)))).flat();
-                return { windows, predictions };
-            })));
-        }""",
-        json.dumps(shared),
-    )
-    for expected, case in zip(shared["cases"], json.loads(made), strict=True):
-        np.testing.assert_allclose(case["windows"], expected["windows"], atol=1e-5, err_msg=expected["name"])
-        assert [list(prediction.values()) for prediction in case["predictions"]] == [
-            [*list(prediction.values())[:4], list(prediction["probabilities"].values())]
-            for prediction in expected["predictions"]
-        ], expected["name"]
+def test_the_page_works_under_a_path_prefix_and_fits_a_phone(server, visit):
+    with nginx(server) as url:
+        page = visit(f"{url}/models/demo/try")
+        expect(page.locator("#start")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
 
 
 def test_a_silent_sensor_does_not_make_the_others_queue_grow(server, visit):
@@ -285,7 +276,7 @@ def test_the_page_loads_over_https_and_behind_a_token(serve, workspace, visit, t
     cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
     request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=phone.test"]
     subprocess.run([*request, "-out", cert, "-keyout", key], check=True, capture_output=True)
-    url = serve(workspace, "--cert", cert, "--key", key, "--litert-dir", LITERT, env={"HAR_TOKEN": "sesame"})
+    url = serve(workspace, "--cert", cert, "--key", key, "--litert-dir", LITERT, HAR_TOKEN="sesame")
     page = visit(
         f"{url.replace('127.0.0.1', 'phone.test')}/models/demo/try",
         ignore_https_errors=True,

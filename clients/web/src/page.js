@@ -1,14 +1,15 @@
 /** @import { Manifest } from "./manifest.js" */
 /** @import { Model, Prediction } from "./recognizer.js" */
-import { sensorsOf } from "./manifest.js";
+import { BAD_CLOCK, NO_GRAVITY, RATE_TOO_LOW, Recognizer, sensorsOf } from "./index.js";
+import { checkContract } from "./manifest.js";
 import { listen } from "./motion.js";
-import { NO_GRAVITY, RATE_TOO_LOW, Recognizer, UNCERTAIN } from "./recognizer.js";
 import { Recording } from "./recording.js";
 import { loadRelease } from "./release.js";
 
 const ADVICE = new Map([
   [RATE_TOO_LOW, "A sensor is silent or too slow. Keep the screen on, and turn power saving off."],
   [NO_GRAVITY, "This browser reports acceleration without gravity. Try another one."],
+  [BAD_CLOCK, "This browser gives motion readings no usable times. Try another one."],
 ]);
 
 /** @param {string} id */
@@ -94,12 +95,13 @@ function offerRecognition({ manifest, model }) {
   let spoken = "";
 
   /** @param {Prediction} prediction */
-  function show({ activity, probabilities }) {
+  function show({ activity, probabilities, label }) {
     const words = activity.replaceAll("_", " ");
     if (element("activity").textContent !== words) element("activity").textContent = words;
     bars.forEach((fill, label) => fill(probabilities[label]));
-    explain(ADVICE.get(activity));
-    if (activity !== UNCERTAIN && words !== spoken) say((spoken = words));
+    const advice = label === null ? ADVICE.get(activity) : undefined;
+    explain(advice);
+    if ((label !== null || advice) && words !== spoken) say((spoken = words));
   }
 
   element("start").onclick = toggle(element("start"), (signal) => {
@@ -158,6 +160,7 @@ try {
   const page = new URL(location.pathname, location.origin);
   const name = page.pathname.split("/").at(-2);
   const release = await loadRelease(new URL(`../../v1/models/${name}/latest/manifest.json`, page));
+  checkContract(release.manifest);
   describe(release.manifest);
   offerRecognition(release);
 } catch (error) {

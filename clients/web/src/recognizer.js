@@ -1,23 +1,21 @@
 /** @import { Manifest } from "./manifest.js" */
-/** @import { Point } from "./resampler.js" */
-import { sensorsOf } from "./manifest.js";
+/** @import { Point, Sample } from "./resampler.js" */
+import { Clock, due } from "./clocks.js";
+import { checkContract, sensorsOf, windowS } from "./manifest.js";
+import { Posture } from "./posture.js";
+import { BAD_CLOCK, fault, NO_GRAVITY, RATE_TOO_LOW, UNCERTAIN } from "./prediction.js";
 import { mean, Resampler, sum } from "./resampler.js";
+import { Transitions } from "./transitions.js";
+import { inTurns } from "./turns.js";
+import { Watchdog } from "./watchdog.js";
 
-export const UNCERTAIN = "uncertain";
-export const RATE_TOO_LOW = "rate_too_low";
-export const NO_GRAVITY = "no_gravity";
+export { BAD_CLOCK, NO_GRAVITY, RATE_TOO_LOW, UNCERTAIN };
 
-/**
- * From a time-major window to one probability for each label.
- * @typedef {(window: Float32Array<ArrayBuffer>) => Promise<ArrayLike<number>>} Model
- */
+/** @typedef {import("./engine.js").Model} Model */
+/** @typedef {import("./prediction.js").Prediction} Prediction */
 /**
  * SI units and Android's signs, as in `golden.json`.
  * @typedef {{sensor: string, time_ns: number, x: number, y: number, z: number}} SensorEvent
- */
-/**
- * `probabilities` follow the manifest's labels. They are empty for `rate_too_low` and `no_gravity`.
- * @typedef {{startNs: number, endNs: number, activity: string, confidence: number, probabilities: number[]}} Prediction
  */
 
 /** Takes sensor events one by one, at any rate, and names the activity. */
@@ -25,55 +23,127 @@ export class Recognizer {
   #manifest;
   #model;
   #sensors;
-  #windowS;
-  #resampler;
-  /** @type {Point[]} */
-  #points = [];
-  /** @type {ArrayLike<number>[]} */
-  #outputs = [];
-  /** @type {{sinceNs: number, nowNs: number, seconds: number, arrived: number[]} | undefined} */
-  #wait;
-  /** @type {Promise<unknown>} */
-  #turn = Promise.resolve();
+  #transitions;
+  #recording;
+  #stretch;
+  #inTurn = inTurns();
 
   /**
    * @param {Manifest} manifest
    * @param {Model} model
    */
   constructor(manifest, model) {
-    const { input, resampling } = manifest;
+    checkContract(manifest);
     this.#manifest = manifest;
     this.#model = model;
     this.#sensors = sensorsOf(manifest);
-    this.#windowS = input.shape[1] / input.rate_hz;
-    this.#resampler = new Resampler(this.#sensors.length, input.rate_hz, resampling.max_gap_s);
+    this.#transitions = new Transitions(manifest);
+    this.#recording = this.#newRecording();
+    this.#stretch = this.#newStretch();
   }
 
   /**
    * The predictions that this event completes; mostly none. Events take their turns, awaited or not.
    * @param {SensorEvent} event
+   * @returns {Promise<Prediction[]>}
    */
-  add(event) {
-    const predictions = this.#turn.then(() => this.#take(event));
-    this.#turn = predictions.catch(() => {});
+  add({ sensor, time_ns: time, x, y, z }) {
+    const column = this.#sensors.indexOf(sensor);
+    const sample = { timeNs: typeof time === "bigint" ? Number(time) : time, xyz: [x, y, z] };
+    const usable = column >= 0 && [sample.timeNs, x, y, z].every(Number.isFinite);
+    return this.#inTurn(async () => {
+      const predictions = usable ? await this.#add(column, sample) : [];
+      this.#transitions.follow(predictions);
+      return predictions;
+    });
+  }
+
+  /**
+   * Ends a recording and its activity, and gives its last predictions. The next event may be on another clock.
+   * @returns {Promise<Prediction[]>}
+   */
+  finish() {
+    return this.#inTurn(async () => {
+      const last = [...(await this.#take(due(this.#recording.clocks, true))), ...(await this.#endStretch())];
+      this.#transitions.follow(last);
+      this.#transitions.finish();
+      this.#recording = this.#newRecording();
+      return last;
+    });
+  }
+
+  /** The beginnings and ends of activities since the last call. Call it once `add` or `finish` has resolved. */
+  transitions() {
+    return this.#transitions.unread.splice(0);
+  }
+
+  #newRecording() {
+    const clock = () => new Clock(windowS(this.#manifest), this.#manifest.resampling.max_gap_s);
+    return { clocks: this.#sensors.map(clock), posture: new Posture(this.#manifest) };
+  }
+
+  /** A stretch is the time in which the clock runs on, with or without pauses. */
+  #newStretch() {
+    const { input, resampling } = this.#manifest;
+    return {
+      resampler: new Resampler(this.#sensors.length, input.rate_hz, resampling.max_gap_s),
+      watchdog: new Watchdog(this.#manifest),
+      heard: new Set(),
+      points: /** @type {Point[]} */ ([]),
+      outputs: /** @type {number[][]} */ ([]),
+    };
+  }
+
+  async #endStretch() {
+    const predictions = await this.#predict(this.#stretch.resampler.finish());
+    this.#stretch = this.#newStretch();
     return predictions;
   }
 
-  /** @param {SensorEvent} event */
-  async #take({ sensor, time_ns: timeNs, x, y, z }) {
-    const column = this.#sensors.indexOf(sensor);
-    if (column < 0 || !this.#resampler.offer(column, { timeNs, xyz: [x, y, z] })) return [];
-    const { input, decision } = this.#manifest;
+  /**
+   * @param {number} column
+   * @param {Sample} sample
+   */
+  async #add(column, sample) {
+    const { clocks } = this.#recording;
+    const upset = clocks[column].add(sample);
+    if (upset === "stalled") {
+      const moments = [clocks[column].blockNs, sample.timeNs];
+      return [...(await this.#endStretch()), fault(Math.min(...moments), Math.max(...moments), BAD_CLOCK)];
+    }
+    // When the sensors' clock steps, the first of them to show it ends the stretch for all.
+    const last = upset && this.#stretch.heard.has(column) ? await this.#endStretch() : [];
+    return [...last, ...(await this.#take(due(clocks)))];
+  }
+
+  /** @param {{column: number, sample: Sample}[]} samples */
+  async #take(samples) {
+    const { resampler, watchdog, heard } = this.#stretch;
     const predictions = [];
-    for (const point of this.#resampler.settled()) {
-      if (point.number === 0) this.#outputs = [];
-      if (this.#points.push(point) > input.shape[1]) this.#points.shift();
+    for (const { column, sample } of samples) {
+      heard.add(column);
+      resampler.offer(column, sample);
+      const made = await this.#predict(resampler.settled());
+      const report = watchdog.add(column, sample.timeNs, made.length > 0);
+      predictions.push(...(report ? [report] : made));
+    }
+    return predictions;
+  }
+
+  /** @param {Iterable<Point>} settled */
+  async #predict(settled) {
+    const { input, decision } = this.#manifest;
+    const { points, outputs } = this.#stretch;
+    const predictions = [];
+    for (const point of settled) {
+      if (point.number === 0) outputs.length = 0;
+      if (points.push(point) > input.shape[1]) points.shift();
       const first = point.number + 1 - input.shape[1];
       if (first >= 0 && first % decision.hop_samples === 0) {
         predictions.push(await this.#classify(point.gridNs, first));
       }
     }
-    return [...predictions, ...this.#watch(column, timeNs, predictions.length > 0)];
+    return predictions;
   }
 
   /**
@@ -83,63 +153,33 @@ export class Recognizer {
    */
   async #classify(gridNs, first) {
     const { input, decision, labels } = this.#manifest;
+    const { points, outputs } = this.#stretch;
     const [startNs, endNs] = [first, first + input.shape[1]].map(
       (row) => gridNs + Math.round((row * 1e9) / input.rate_hz),
     );
-    const fault = this.#fault();
-    if (fault) {
-      this.#outputs = [];
-      return { startNs, endNs, activity: fault, confidence: 0, probabilities: [] };
+    const cause = this.#fault(points);
+    if (cause) {
+      outputs.length = 0;
+      return fault(startNs, endNs, cause);
     }
-    const output = await this.#model(Float32Array.from(this.#points.flatMap((point) => point.values)));
-    this.#outputs = [...this.#outputs, output].slice(-decision.smooth_windows);
-    const probabilities = labels.map((_, label) => mean(this.#outputs.map((recent) => recent[label])));
+    const rows = points.map((point) => point.values);
+    const output = Array.from(await this.#model(Float32Array.from(rows.flat())));
+    this.#recording.posture.apply(rows, output);
+    if (outputs.push(output) > decision.smooth_windows) outputs.shift();
+    const probabilities = labels.map((_, label) => mean(outputs.map((recent) => recent[label])));
     const confidence = Math.max(...probabilities);
-    const sure = confidence >= decision.min_confidence;
-    const activity = sure ? labels[probabilities.indexOf(confidence)] : UNCERTAIN;
-    return { startNs, endNs, activity, confidence, probabilities };
+    const label = confidence >= decision.min_confidence ? labels[probabilities.indexOf(confidence)] : null;
+    return { startNs, endNs, activity: label ?? UNCERTAIN, confidence, probabilities, label };
   }
 
-  #fault() {
+  /** @param {Point[]} points */
+  #fault(points) {
     const { min_rate_hz: minRateHz, min_gravity_ms2: minGravityMs2 = 3 } = this.#manifest.resampling;
-    const samples = this.#sensors.map((_, sensor) => sum(this.#points.map((point) => point.counts[sensor])));
-    if (Math.min(...samples) < minRateHz * this.#windowS) return RATE_TOO_LOW;
+    const samples = this.#sensors.map((_, sensor) => sum(points.map((point) => point.counts[sensor])));
+    if (Math.min(...samples) < minRateHz * windowS(this.#manifest)) return RATE_TOO_LOW;
     const accel = this.#sensors.indexOf("accel");
     if (accel < 0) return null;
-    const gravity = [0, 1, 2].map((axis) =>
-      mean(this.#points.map((point) => point.values[3 * accel + axis])),
-    );
+    const gravity = [0, 1, 2].map((axis) => mean(points.map((point) => point.values[3 * accel + axis])));
     return Math.hypot(...gravity) < minGravityMs2 ? NO_GRAVITY : null;
-  }
-
-  /**
-   * Reports a sensor that is silent, or so slow that no window forms. A pause counts as `max_gap_s`.
-   * @param {number} column
-   * @param {number} timeNs
-   * @param {boolean} answered
-   * @returns {Prediction[]}
-   */
-  #watch(column, timeNs, answered) {
-    const { max_gap_s: maxGapS, min_rate_hz: minRateHz } = this.#manifest.resampling;
-    const wait = this.#wait;
-    const nowNs = Math.max(timeNs, wait?.nowNs ?? timeNs);
-    const reports = [];
-    if (wait && !answered) {
-      wait.seconds += Math.min((nowNs - wait.nowNs) / 1e9, maxGapS);
-      wait.nowNs = nowNs;
-      wait.arrived[column]++;
-      if (wait.seconds <= 2 * this.#windowS + maxGapS) return [];
-      if (Math.min(...wait.arrived) < minRateHz * wait.seconds) {
-        reports.push({
-          startNs: wait.sinceNs,
-          endNs: nowNs,
-          activity: RATE_TOO_LOW,
-          confidence: 0,
-          probabilities: [],
-        });
-      }
-    }
-    this.#wait = { sinceNs: nowNs, nowNs, seconds: 0, arrived: this.#sensors.map(() => 0) };
-    return reports;
   }
 }

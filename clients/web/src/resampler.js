@@ -5,7 +5,9 @@
  */
 
 /** Samples that one sensor keeps while another is silent. */
-const MAX_WAITING = 8192;
+export const MAX_WAITING = 8192;
+
+const END_OF_TIME_NS = 2 ** 80;
 
 /** The `mean-or-linear` rule on live events. How the sensors interleave changes nothing. */
 export class Resampler {
@@ -29,19 +31,22 @@ export class Resampler {
   }
 
   /**
-   * False if the sample is dropped: a value is not finite, or its sensor has had a later one.
+   * Each sensor's samples must come in order.
    * @param {number} sensor
    * @param {Sample} sample
    */
   offer(sensor, sample) {
     const queue = this.queues[sensor];
-    if (![sample.timeNs, ...sample.xyz].every(Number.isFinite)) return false;
-    if (sample.timeNs < (queue.at(-1)?.timeNs ?? -Infinity)) return false;
     if (queue.push(sample) > MAX_WAITING) {
       queue.shift();
       this.#next = null;
     }
-    return true;
+  }
+
+  /** The points that were waiting for a later sample. */
+  finish() {
+    for (const queue of this.queues) queue.push({ timeNs: END_OF_TIME_NS, xyz: [0, 0, 0] });
+    return this.settled();
   }
 
   /** The points that no later sample can change. */

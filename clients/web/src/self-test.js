@@ -1,5 +1,7 @@
 /** @import { Manifest } from "./manifest.js" */
 /** @import { Model, Prediction, SensorEvent } from "./recognizer.js" */
+import { RefusedError } from "./errors.js";
+import { recognizes } from "./manifest.js";
 import { Recognizer } from "./recognizer.js";
 
 /**
@@ -22,8 +24,9 @@ export async function selfTest(manifest, model, { schema, tolerance, events, win
   if (schema !== 1) throw failure(`unknown schema ${schema}`);
   /** @type {{input: ArrayLike<number>, output: ArrayLike<number>}[]} */
   const calls = [];
-  const recognizer = new Recognizer(manifest, async (input) => {
-    const output = await model(input);
+  // The file is made without the posture rule, so that clients that lack the rule pass too.
+  const recognizer = new Recognizer({ ...manifest, posture: undefined }, async (input) => {
+    const output = Array.from(await model(input.slice()));
     calls.push({ input, output });
     return output;
   });
@@ -52,6 +55,23 @@ export async function selfTest(manifest, model, { schema, tolerance, events, win
 }
 
 /**
+ * All that can be checked without a golden file: that a window gives a number for each label.
+ * @param {Manifest} manifest
+ * @param {Model} model
+ */
+export async function runOnce(manifest, model) {
+  if (!recognizes(manifest)) return;
+  const [, rows, columns] = manifest.input.shape;
+  // A flat window would make some models divide by zero.
+  const output = Array.from(
+    await model(Float32Array.from({ length: rows * columns }, (_, i) => 5 + Math.sin(i))),
+  );
+  if (output.length !== manifest.labels.length || !output.every(Number.isFinite)) {
+    throw new RefusedError("The model does not give one probability for each label; correct its manifest.");
+  }
+}
+
+/**
  * @param {ArrayLike<number>} values
  * @param {number[]} expected
  * @param {number} room
@@ -64,5 +84,7 @@ function close(values, expected, room) {
 
 /** @param {string} cause */
 function failure(cause) {
-  return new Error(`The model fails its golden.json here: ${cause}; try another browser or version.`);
+  return new RefusedError(
+    `The model fails its golden.json here: ${cause}; check the engine, or use another version.`,
+  );
 }

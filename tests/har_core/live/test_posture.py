@@ -7,39 +7,40 @@ from har_core.errors import HarError
 from har_core.live.posture import with_posture
 from har_core.live.self_test import self_test
 from har_core.version.golden import make_golden
-from tests.clients.cases import MANIFEST
+from tests.clients.cases import MANIFEST, STILL, WALK
+from tests.clients.conformance import play, story
 
 LABELS = ("sitting", "standing", "upstairs", "walking")
 PLAIN = MANIFEST | {"labels": LABELS, "input": Input.of(("gyro", "accel"), 20, 20).model_dump()}
 CONTRACT = Contract.read(PLAIN | {"posture": Posture.of(LABELS).model_dump()})
-STILL, WALK, STAIRS, FLAT = [0.5, 0.25, 0.125, 0.125], [0, 0, 0, 1], [0.125, 0, 0.5, 0.375], [0.25] * 4
 SITS, STANDS = [0.75, 0, 0.125, 0.125], [0, 0.75, 0.125, 0.125]
 
 
-def window(early_deg, late_deg):
-    tilt = np.radians(np.repeat([early_deg, late_deg], 10))
-    return 9.8 * np.stack([0 * tilt, np.cos(tilt), np.sin(tilt)], axis=1)
-
-
-@pytest.mark.parametrize("turn", [Rotation.identity(), *Rotation.random(2, 0)])
 @pytest.mark.parametrize(
-    ("before", "tilt_deg", "expected"),
+    ("name", "expected"),
     [
-        pytest.param([], 0, STILL, id="no walk yet"),
-        pytest.param([(0, 0, WALK)], 39, STANDS, id="leaning"),
-        pytest.param([(0, 0, WALK)], 41, SITS, id="on a high stool"),
-        pytest.param([(20, 20, STAIRS)], 80, SITS, id="any gait counts"),
-        pytest.param([(0, 0, WALK)], 170, STANDS, id="put back upside down"),
-        pytest.param([(0, 0, WALK), (90, 90, WALK)], 90, STANDS, id="put back sideways, then a walk"),
-        pytest.param([(0, 0, WALK), (30, 80, WALK)], 80, SITS, id="sitting down is no walk"),
-        pytest.param([(0, 0, WALK), (80, 80, FLAT)], 80, SITS, id="other movement is no walk"),
+        ("no walk yet", [STILL, STILL]),
+        ("leaning, then on a high stool", [STANDS, SITS]),
+        ("any gait counts", [SITS, STANDS]),
+        ("put back upside down", [STANDS, SITS]),
+        ("put back sideways, then a walk", [STANDS]),
+        ("sitting down is no walk", [SITS]),
+        ("other movement is no walk", [SITS]),
+        ("a walk outlasts a pause and a step", [STANDS, STANDS]),
+        ("a walk does not outlast its recording", [STILL]),
+        ("the manifest's own limits", [STANDS, SITS]),
+        ("an unknown posture rule", [STILL]),
     ],
 )
-def test_stillness_is_named_by_the_tilt_since_the_last_walk(before, tilt_deg, expected, turn):
-    story = [*before, (tilt_deg, tilt_deg, STILL)]
-    windows = [np.hstack([np.ones((20, 3)), turn.apply(window(*tilts))]) for *tilts, _ in story]
-    outputs = np.array([output for *_, output in story], np.float32)
-    assert with_posture(CONTRACT, windows, outputs)[-1].tolist() == expected
+def test_stillness_is_named_by_the_tilt_since_the_last_walk(name, expected):
+    assert [p["probabilities"] for p in play(story(name))["predictions"]][-len(expected) :] == expected
+
+
+@pytest.mark.parametrize("turn", list(Rotation.random(5, 0)))
+def test_no_fixed_rotation_changes_the_answers_on_stored_windows(turn):
+    gravities = turn.apply([[0, 9.8, 0], [0, 9.6, 2], [0, 2, 9.6]])
+    windows = [np.tile([1, 1, 1, *gravity], (20, 1)) for gravity in gravities]
+    assert with_posture(CONTRACT, windows, np.array([WALK, STILL, STILL])).tolist() == [WALK, STANDS, SITS]
 
 
 def test_golden_files_are_made_and_checked_without_the_rule():

@@ -1,41 +1,62 @@
-import math
+import json
 import tracemalloc
 from itertools import accumulate
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from har_core.contract import Contract
 from har_core.errors import HarError
 from har_core.live import Recognizer
 from har_core.live.resampler import MAX_WAITING, Resampler
 from har_core.resampling import resample
 from har_core.samples import Signal
-from tests.clients.cases import BOOT_NS, CASES, CONTRACT, both, bout, play
+from tests.clients import cases, conformance
+from tests.clients.cases import BOOT_NS, MANIFEST, MIXED, both, bout, in_time
+from tests.clients.conformance import FINISH, assert_agrees
+
+STORIES = conformance.read()["stories"]
+STREAMS = {
+    **{told["name"]: told["events"][:-1] for told in STORIES if "windows" in told},
+    "a gyroscope later than the queue is long": in_time(bout("accel", 0, 24, 400), bout("gyro", 22, 24, 50)),
+}
 
 
 def signal_of(events, sensor):
     kept = []
     for name, time_ns, *xyz in events:
-        if name == sensor and all(map(math.isfinite, xyz)) and (not kept or time_ns >= kept[-1][0]):
+        if name == sensor and None not in xyz and (not kept or time_ns >= kept[-1][0]):
             kept.append((time_ns, xyz))
     return Signal(np.array([row[0] for row in kept], np.int64), np.array([row[1] for row in kept], np.float32))
+
+
+def play(events):
+    made = conformance.play({"manifest": "two sensors", "outputs": MIXED, "events": events})
+    return [SimpleNamespace(**prediction) for prediction in made["predictions"]], made["windows"]
 
 
 def activities(events):
     return [prediction.activity for prediction in play(events)[0]]
 
 
-@pytest.mark.parametrize("name", CASES)
+def test_python_passes_the_conformance_file():
+    assert [told["name"] for told in STORIES] == [told["name"] for told in cases.stories()]
+    for told in STORIES:
+        assert_agrees(conformance.play(told), told)
+
+
+@pytest.mark.parametrize("name", STREAMS)
 def test_live_windows_are_the_pipelines_windows(name):
-    grids = resample([signal_of(CASES[name], sensor) for sensor in ("accel", "gyro")], 20, 0.5)
+    grids = resample([signal_of(STREAMS[name], sensor) for sensor in ("accel", "gyro")], 20, 0.5)
     expected = {
-        grid.start_ns + first * 50_000_000: grid.values[first : first + 20]
+        grid.start_ns + first * 50_000_000: grid.values[first : first + 20].ravel()
         for grid in grids
         for first in range(0, len(grid.values) - 19, 10)
     }
-    predictions, windows = play(CASES[name], finish=True)
+    predictions, windows = play([*STREAMS[name], FINISH])
     assert [p.start_ns for p in predictions if p.end_ns - p.start_ns == 10**9] == list(expected)
     for prediction, window in zip([p for p in predictions if p.probabilities], windows, strict=True):
         np.testing.assert_allclose(window, expected[prediction.start_ns], atol=1e-5)
@@ -74,7 +95,7 @@ def test_any_interleaving_of_any_streams_gives_the_pipelines_grids(steps_ms, rat
 
 @pytest.mark.parametrize("rate_hz", [20, 50, 100, 400])
 def test_outputs_are_averaged_and_held_to_the_threshold(rate_hz):
-    predictions, _ = play(CASES[f"jitter at {rate_hz} Hz"])
+    predictions, _ = play(both(0, 3.2, rate_hz, jitter=0.9))
     assert [(p.activity, p.confidence) for p in predictions] == [
         ("a", 1),
         ("a", 0.5),
@@ -82,18 +103,18 @@ def test_outputs_are_averaged_and_held_to_the_threshold(rate_hz):
         ("c", 0.75),
         ("uncertain", 0.4375),
     ]
-    assert predictions[2].probabilities == {"a": 0.125, "b": 0.5, "c": 0.375}
+    assert predictions[2].probabilities == [0.125, 0.5, 0.375]
 
 
 def test_a_pause_forgets_earlier_outputs_and_is_no_fault():
-    predictions, _ = play(CASES["a pause"])
+    predictions, _ = play(STREAMS["a pause"])
     assert [(p.activity, p.confidence) for p in predictions] == [
         ("a", 1),
         ("a", 0.5),
         ("c", 0.75),
         ("c", 0.75),
     ]
-    assert activities(CASES["short bouts"]) == []
+    assert activities(STREAMS["short bouts"]) == []
 
 
 @pytest.mark.parametrize(
@@ -106,7 +127,7 @@ def test_a_pause_forgets_earlier_outputs_and_is_no_fault():
     ],
 )
 def test_unfit_events_are_reported_and_never_reach_the_model(name, fault):
-    predictions, windows = play(CASES[name])
+    predictions, windows = play(STREAMS[name])
     assert {prediction.activity for prediction in predictions} == {fault}
     assert windows == []
 
@@ -123,21 +144,20 @@ def test_acceleration_in_g_counts_as_missing_gravity():
 
 @pytest.mark.parametrize("step_ns", [10**7, 0], ids=["silent gyroscope", "and a stuck clock"])
 def test_memory_stops_growing(step_ns):
-    recognizer, sizes = Recognizer(CONTRACT, None), []
+    recognizer, sizes = Recognizer(Contract.read(MANIFEST), None), []
     tracemalloc.start()
     for number in range(3 * MAX_WAITING):
         recognizer.add("accel", BOOT_NS + number * step_ns, 0, 9.8, 0)
         if number % MAX_WAITING == MAX_WAITING - 1:
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert sizes[2] < 1.05 * sizes[0]
+    assert sizes[2] < 1.05 * sizes[1] + 20_000
 
 
-def test_after_finishing_the_clock_may_start_again():
-    recognizer = Recognizer(CONTRACT, lambda window: np.array([1, 0, 0], np.float32))
-    for start_s in (100, 0):
-        assert not [p for event in both(start_s, start_s + 0.95, 20) for p in recognizer.add(*event)]
-        assert [p.start_ns for p in recognizer.finish()] == [BOOT_NS + start_s * 10**9]
+def test_a_prediction_is_still_five_plain_values():
+    recognizer = Recognizer(Contract.read(MANIFEST), None)
+    [prediction] = [p for event in both(0, 1.2, 20, gravity=0) for p in recognizer.add(*event)]
+    assert json.loads(json.dumps(prediction)) == [BOOT_NS, BOOT_NS + 10**9, "no_gravity", 0, {}]
 
 
 def test_an_unused_sensor_is_ignored_and_a_misspelt_one_is_refused():

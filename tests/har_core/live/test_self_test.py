@@ -7,7 +7,9 @@ from har_core.contract import Contract, Input
 from har_core.errors import HarError
 from har_core.live.self_test import self_test
 from har_core.version.golden import make_golden
-from tests.clients.cases import CONTRACT
+from tests.clients.cases import MANIFEST
+
+CONTRACT = Contract.read(MANIFEST)
 
 
 def model(window):

@@ -82,6 +82,10 @@ final class Posture {
     }
   }
 
+  void forget() {
+    up = null;
+  }
+
   private double[] sum(float[] window, int fromRow, int toRow) {
     double[] sum = new double[3];
     for (int row = fromRow; row < toRow; row++) {

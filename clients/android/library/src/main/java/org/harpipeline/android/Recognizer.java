@@ -2,50 +2,126 @@ package org.harpipeline.android;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.harpipeline.android.Resampler.Point;
+import org.harpipeline.android.Resampler.Sample;
 
 /** Takes sensor events one by one, at any rate, and names the activity. Use it from one thread. */
 public final class Recognizer {
   private final Manifest manifest;
   private final Model model;
-  private final double windowS;
-  private final Resampler resampler;
+  private final Transitions transitions;
+  private final List<Clock> clocks = new ArrayList<>();
+  private final Posture posture;
+
+  // These belong to one stretch: the time in which the clock runs on, with or without pauses.
   private final ArrayDeque<Point> points = new ArrayDeque<>();
   private final ArrayDeque<float[]> outputs = new ArrayDeque<>();
-
-  private final int[] arrived;
-  private boolean started;
-  private long nowNs;
-  private long sinceNs;
-  private double waitedS;
+  private final BitSet heard = new BitSet();
+  private Resampler resampler;
+  private Watchdog watchdog;
 
   public Recognizer(Manifest manifest, Model model) {
+    this(manifest, model, manifest.posture);
+  }
+
+  Recognizer(Manifest manifest, Model model, Posture.Rule rule) {
     if (!manifest.recognizes()) {
       throw new IllegalArgumentException(
           manifest + " does not describe its input; add input, resampling, decision and labels.");
     }
     this.manifest = manifest;
     this.model = model;
-    windowS = manifest.size / manifest.rateHz;
-    resampler = new Resampler(manifest);
-    arrived = new int[manifest.sensors.size()];
+    transitions = new Transitions(manifest);
+    posture = new Posture(rule);
+    startClocks();
+    startStretch();
   }
 
   /**
    * The predictions that this event completes; mostly none. Pass a {@code SensorEvent}'s timestamp
    * and values as they are. An event is dropped if the model has no use for its sensor, a value is
-   * not finite, or its sensor has had a later one.
+   * not finite, or its time is out of line with its sensor's others.
    */
   public List<Prediction> add(Sensor sensor, long timeNs, float x, float y, float z) {
-    List<Prediction> predictions = new ArrayList<>(0);
+    List<Prediction> made = new ArrayList<>(0);
     int column = manifest.sensors.indexOf(sensor);
-    if (column < 0 || !resampler.offer(column, timeNs, x, y, z)) {
-      return predictions;
+    if (column < 0 || !(Float.isFinite(x) && Float.isFinite(y) && Float.isFinite(z))) {
+      return made;
     }
+    Clock clock = clocks.get(column);
+    Clock.Upset upset = clock.add(new Sample(column, timeNs, x, y, z));
+    if (upset == Clock.Upset.STALLED) {
+      endStretch(made);
+      long startNs = Math.min(clock.blockNs, timeNs);
+      made.add(Prediction.fault(startNs, Math.max(clock.blockNs, timeNs), Prediction.BAD_CLOCK));
+    } else {
+      // When the sensors' clock steps, the first of them to show it ends the stretch for all.
+      if (upset == Clock.Upset.STEPPED_BACK && heard.get(column)) {
+        endStretch(made);
+      }
+      take(Clock.due(clocks, false), made);
+    }
+    transitions.follow(made);
+    return made;
+  }
+
+  /**
+   * Ends a recording and its activity, and gives its last predictions. The next event may be on
+   * another clock.
+   */
+  public List<Prediction> finish() {
+    List<Prediction> made = new ArrayList<>();
+    take(Clock.due(clocks, true), made);
+    endStretch(made);
+    transitions.follow(made);
+    transitions.finish();
+    posture.forget();
+    startClocks();
+    return made;
+  }
+
+  /** The beginnings and ends of activities since the last call. Call it after add or finish. */
+  public List<Transition> transitions() {
+    return transitions.take();
+  }
+
+  private void startClocks() {
+    clocks.clear();
+    for (int i = 0; i < manifest.sensors.size(); i++) {
+      clocks.add(new Clock(manifest));
+    }
+  }
+
+  private void startStretch() {
+    resampler = new Resampler(manifest);
+    watchdog = new Watchdog(manifest);
+    heard.clear();
+  }
+
+  private void endStretch(List<Prediction> made) {
+    resampler.finish();
+    predict(made);
+    startStretch();
+  }
+
+  private void take(List<Sample> samples, List<Prediction> made) {
+    for (Sample sample : samples) {
+      heard.set(sample.column);
+      resampler.offer(sample);
+      int before = made.size();
+      predict(made);
+      Prediction report = watchdog.add(sample, made.size() > before);
+      if (report != null) {
+        made.add(report);
+      }
+    }
+  }
+
+  private void predict(List<Prediction> made) {
     for (Point point = resampler.poll(); point != null; point = resampler.poll()) {
       if (point.number == 0) {
         outputs.clear();
@@ -53,11 +129,9 @@ public final class Recognizer {
       keepLast(points, point, manifest.size);
       long first = point.number + 1 - manifest.size;
       if (first >= 0 && first % manifest.hop == 0) {
-        predictions.add(classify(point.gridNs, first));
+        made.add(classify(point.gridNs, first));
       }
     }
-    watch(column, timeNs, predictions);
-    return predictions;
   }
 
   private Prediction classify(long gridNs, long first) {
@@ -68,24 +142,27 @@ public final class Recognizer {
       outputs.clear();
       return Prediction.fault(startNs, endNs, fault);
     }
-    keepLast(outputs, model.run(window()).clone(), manifest.smoothWindows);
+    float[] window = window();
+    float[] output = model.run(window).clone();
+    posture.apply(window, output);
+    keepLast(outputs, output, manifest.smoothWindows);
     Map<String, Double> probabilities = new LinkedHashMap<>();
-    String best = Prediction.UNCERTAIN;
+    String best = null;
     double confidence = 0;
     for (int label = 0; label < manifest.labels.size(); label++) {
       double sum = 0;
-      for (float[] output : outputs) {
-        sum += output[label];
+      for (float[] recent : outputs) {
+        sum += recent[label];
       }
       double mean = sum / outputs.size();
       probabilities.put(manifest.labels.get(label), mean);
-      if (mean > confidence) {
+      if (best == null || mean > confidence) {
         best = manifest.labels.get(label);
         confidence = mean;
       }
     }
-    String activity = confidence >= manifest.minConfidence ? best : Prediction.UNCERTAIN;
-    return new Prediction(startNs, endNs, activity, confidence, probabilities);
+    String sure = confidence >= manifest.minConfidence ? best : null;
+    return new Prediction(startNs, endNs, sure, Prediction.UNCERTAIN, confidence, probabilities);
   }
 
   private float[] window() {
@@ -104,7 +181,7 @@ public final class Recognizer {
       for (Point point : points) {
         samples += point.counts[sensor];
       }
-      if (samples < manifest.minRateHz * windowS) {
+      if (samples < manifest.minRateHz * manifest.windowS()) {
         return Prediction.RATE_TOO_LOW;
       }
     }
@@ -121,26 +198,6 @@ public final class Recognizer {
       length = Math.hypot(length, sum / manifest.size);
     }
     return length < manifest.minGravityMs2 ? Prediction.NO_GRAVITY : null;
-  }
-
-  /** Reports a sensor that is silent, or so slow that no window forms. */
-  private void watch(int column, long timeNs, List<Prediction> predictions) {
-    long beforeNs = started ? nowNs : timeNs;
-    nowNs = Math.max(beforeNs, timeNs);
-    if (started && predictions.isEmpty()) {
-      waitedS += Math.min((nowNs - beforeNs) / 1e9, manifest.maxGapS);
-      arrived[column]++;
-      if (waitedS <= 2 * windowS + manifest.maxGapS) {
-        return;
-      }
-      if (Arrays.stream(arrived).min().getAsInt() < manifest.minRateHz * waitedS) {
-        predictions.add(Prediction.fault(sinceNs, nowNs, Prediction.RATE_TOO_LOW));
-      }
-    }
-    started = true;
-    sinceNs = nowNs;
-    waitedS = 0;
-    Arrays.fill(arrived, 0);
   }
 
   private static <T> void keepLast(ArrayDeque<T> recent, T newest, int limit) {

@@ -26,11 +26,14 @@ final class Resampler {
     }
   }
 
-  private static final class Sample {
+  /** One event of the sensor that has this column in the manifest. */
+  static final class Sample {
+    final int column;
     final long timeNs;
     final float[] xyz;
 
-    Sample(long timeNs, float[] xyz) {
+    Sample(int column, long timeNs, float... xyz) {
+      this.column = column;
       this.timeNs = timeNs;
       this.xyz = xyz;
     }
@@ -50,19 +53,21 @@ final class Resampler {
     maxGapNs = manifest.maxGapS * 1e9;
   }
 
-  /** False if the event is dropped: a value is not finite, or its sensor has had a later one. */
-  boolean offer(int sensor, long timeNs, float x, float y, float z) {
-    LinkedList<Sample> queue = queues.get(sensor);
-    boolean finite = Float.isFinite(x) && Float.isFinite(y) && Float.isFinite(z);
-    if (!finite || (!queue.isEmpty() && timeNs < queue.getLast().timeNs)) {
-      return false;
-    }
-    queue.add(new Sample(timeNs, new float[] {x, y, z}));
+  /** Each sensor's samples must come in order. */
+  void offer(Sample sample) {
+    LinkedList<Sample> queue = queues.get(sample.column);
+    queue.add(sample);
     if (queue.size() > MAX_WAITING) {
       queue.removeFirst();
       next = NO_GRID;
     }
-    return true;
+  }
+
+  /** Lets {@link #poll} give the points that were waiting for a later sample. */
+  void finish() {
+    for (int column = 0; column < queues.size(); column++) {
+      queues.get(column).add(new Sample(column, Long.MAX_VALUE, 0, 0, 0));
+    }
   }
 
   /** The next point that no later sample can change, or null. */
@@ -150,11 +155,11 @@ final class Resampler {
   }
 
   private boolean pause(Sample earlier, Sample later) {
-    return later.timeNs - earlier.timeNs > maxGapNs;
+    return Clock.spanNs(earlier.timeNs, later.timeNs) > maxGapNs;
   }
 
   private double position(Sample sample) {
-    return (sample.timeNs - gridNs) * rateHz / 1e9;
+    return Clock.spanNs(gridNs, sample.timeNs) * rateHz / 1e9;
   }
 
   private long nearest(Sample sample) {

@@ -56,6 +56,7 @@ final class SelfTest {
   }
 
   private void play(Model model, JSONArray events) throws JSONException {
+    // The file is made without the posture rule, so that clients that lack the rule pass too.
     Recognizer recognizer =
         new Recognizer(
             manifest,
@@ -64,14 +65,16 @@ final class SelfTest {
               float[] output = model.run(window);
               outputs.add(output.clone());
               return output;
-            });
+            },
+            null);
     for (int i = 0; i < events.length(); i++) {
       predictions.addAll(feed(recognizer, events.getJSONObject(i)));
     }
     predictions.removeIf(prediction -> prediction.probabilities.isEmpty());
   }
 
-  static List<Prediction> feed(Recognizer recognizer, JSONObject event) throws JSONException {
+  private static List<Prediction> feed(Recognizer recognizer, JSONObject event)
+      throws JSONException {
     return recognizer.add(
         Sensor.named(event.getString("sensor")),
         event.getLong("time_ns"),
@@ -107,7 +110,8 @@ final class SelfTest {
     }
   }
 
-  static boolean close(float[] values, JSONArray expected, double room) throws JSONException {
+  private static boolean close(float[] values, JSONArray expected, double room)
+      throws JSONException {
     boolean close = values.length == expected.length();
     for (int i = 0; close && i < values.length; i++) {
       close = Math.abs(values[i] - expected.getDouble(i)) <= room;

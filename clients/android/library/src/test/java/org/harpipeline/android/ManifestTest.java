@@ -19,6 +19,18 @@ public class ManifestTest {
               + ("'files': {'model.tflite': " + FILE + ", 'golden.json': " + FILE + "}}"))
           .replace('\'', '"');
 
+  private static final String POSTURE =
+      "'posture': {'upright': 'a', 'seated': 'b', 'walks': ['c']}".replace('\'', '"');
+
+  @Test
+  public void aModelThatDoesNotDescribeItsInputIsReadButNotRecognized() throws Exception {
+    String text =
+        "{'schema': 1, 'model': 'm', 'version': 1, 'files': {'model.tflite': " + FILE + "}}";
+    Manifest manifest = Manifest.parse(text.replace('\'', '"'));
+    manifest.requireRuntime("1.15");
+    assertThrows(IllegalArgumentException.class, () -> new Recognizer(manifest, window -> window));
+  }
+
   @Test
   public void optionalKeysHaveDefaultsAndUnknownKeysAreIgnored() throws Exception {
     Manifest manifest = Manifest.parse(TEXT);
@@ -38,6 +50,7 @@ public class ManifestTest {
       {"200, 3", "200, 6", "do not fit the shape"},
       {"\"hop_samples\": 40", "\"hop_samples\": 0", "not positive"},
       {"\"sha256\": \"000", "\"sha256\": \"../", "no valid hash"},
+      {"\"a later key\": []", POSTURE, "posture must name labels"},
       {TEXT, "<html>Sign in to the Wi-Fi</html>", "cannot be used"},
     };
     for (String[] change : changes) {

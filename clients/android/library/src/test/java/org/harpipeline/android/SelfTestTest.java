@@ -4,6 +4,8 @@ import static org.junit.Assert.assertThrows;
 import static org.junit.Assert.assertTrue;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import org.json.JSONArray;
 import org.json.JSONObject;
 import org.junit.Before;
@@ -51,6 +53,30 @@ public class SelfTestTest {
   public void aWrongRateFails() throws Exception {
     manifest.getJSONObject("input").put("rate_hz", 50);
     assertFails("windows, not");
+  }
+
+  @Test
+  public void theGoldenFileIsCheckedWithoutThePostureRule() throws Exception {
+    JSONArray labels = manifest.getJSONArray("labels");
+    String said = golden.getJSONArray("windows").getJSONObject(0).getString("activity");
+    List<String> others = new ArrayList<>(Manifest.strings(labels));
+    others.remove(said);
+    JSONObject eager =
+        new JSONObject()
+            .put("upright", others.get(0))
+            .put("seated", said)
+            .put("walks", new JSONArray().put(others.get(1)))
+            .put("min_walk_probability", 0)
+            .put("max_sway_deg", 180);
+    manifest.put("posture", eager);
+    selfTest();
+  }
+
+  @Test
+  public void withoutAGoldenFileOnlyTheOutputsFormIsChecked() throws Exception {
+    Manifest parsed = Manifest.parse(manifest.toString());
+    SelfTest.run(parsed, model, null);
+    assertThrows(RefusedException.class, () -> SelfTest.run(parsed, window -> new float[1], null));
   }
 
   private void selfTest() throws RefusedException {
