@@ -54,17 +54,10 @@ def compare(
     trail = Trail.of_comparison(workspace)
     jobs = [replace(Job.of(recipe, data or (), None, settings or (), home), trail=trail) for recipe in recipes]
     with turns.working_in(workspace):
-        networks = [Contender(job.model, job, _checked_windows(job)) for job in jobs]
+        networks = [Contender(job.model, job, preparing.checked_windows(job, recordings_of(job))) for job in jobs]
         splits = make_folds([(entry.job.recipe, Windows(entry.windows)) for entry in networks], folds, all_people)
         results = _standings([*networks, *_baselines_beside(networks, baselines)], splits, trail)
     return Comparison(sum(len(split.test) for split in splits), folds, results)
-
-
-def _checked_windows(job: Job) -> Path:
-    batch = recordings_of(job)
-    windows = preparing.cut_windows(job, batch)
-    preparing.validate(job, batch, windows)
-    return windows
 
 
 def _baselines_beside(networks: list[Contender], baselines: list[str]) -> list[Contender]:

@@ -1,5 +1,6 @@
 """Choosing a manifest's `decision`, and measuring what it does."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -8,7 +9,7 @@ import numpy as np
 from har_core.contract import Decision
 from har_core.decision import UNCERTAIN, Smoother
 from har_core.evaluation.scores import rounded
-from har_core.recipes.schema import Windowing
+from har_core.recipes.schema import Deciding, Windowing
 from har_core.samples import Floats, Integers
 from har_core.windows.store import Windows
 
@@ -27,8 +28,10 @@ class Steadiness:
     accuracy_when_certain: float | None
 
 
-def choose_decision(windows: Windows, rows: Integers, outputs: Floats, windowing: Windowing) -> Decision:
-    """The smoothing and threshold that pay best on the rows, whose (rows, labels) outputs are given."""
+def choose_decision(
+    windows: Windows, rows: Integers, outputs: Floats, windowing: Windowing, fixed: Deciding
+) -> Decision:
+    """Where they are not `fixed`, the smoothing and threshold that pay best on the rows' (rows, labels) outputs."""
     hop = windowing.hop * max(1, round(windowing.size / 5 / windowing.hop))
 
     def worth(decision: Decision) -> float:
@@ -38,19 +41,27 @@ def choose_decision(windows: Windows, rows: Integers, outputs: Floats, windowing
         gain = (1 - seen.uncertain_share) * (right - _COST_OF_WRONG * (1 - right))
         return round(gain - (1 + _COST_OF_WRONG) * late_s / _ACTIVITY_S, 2)
 
-    choices = product(_MIN_CONFIDENCE, _SMOOTH_WINDOWS)
+    choices = product(
+        _MIN_CONFIDENCE if fixed.min_confidence is None else [fixed.min_confidence],
+        _SMOOTH_WINDOWS if fixed.smooth_windows is None else [fixed.smooth_windows],
+    )
     return max((Decision(hop_samples=hop, smooth_windows=n, min_confidence=c) for c, n in choices), key=worth)
 
 
 def measure(decision: Decision, windows: Windows, rows: Integers, outputs: Floats) -> Steadiness:
-    """Replay the rows' outputs as a phone would meet them."""
+    """What the decision makes of the rows' outputs."""
+    answers = list(replay(decision, windows.labels, windows, rows, outputs))
+    certain = [answer == windows.activity[row] for row, answer in answers if answer != UNCERTAIN]
+    return Steadiness(rounded(1 - len(certain) / len(answers)), rounded(np.mean(certain)) if certain else None)
+
+
+def replay(
+    decision: Decision, labels: Sequence[str], windows: Windows, rows: Integers, outputs: Floats
+) -> Iterator[tuple[int, str]]:
+    """The rows that a phone would classify, each with its answer."""
     smoothers: dict[str, Smoother] = {}
     first_offsets: dict[str, int] = {}
-    verdicts = []
     for row, output in zip(rows, outputs, strict=True):
         grid, offset = windows.grid[row], windows.offset[row]
         if (offset - first_offsets.setdefault(grid, offset)) % decision.hop_samples == 0:
-            answer = smoothers.setdefault(grid, Smoother(decision, windows.labels)).add(output).activity
-            verdicts.append(None if answer == UNCERTAIN else answer == windows.activity[row])
-    certain = [verdict for verdict in verdicts if verdict is not None]
-    return Steadiness(rounded(1 - len(certain) / len(verdicts)), rounded(np.mean(certain)) if certain else None)
+            yield row, smoothers.setdefault(grid, Smoother(decision, labels)).add(output).activity

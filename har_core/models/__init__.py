@@ -12,11 +12,16 @@ from har_core.models.preprocessing import preprocess
 from har_core.recipes.schema import Recipe
 from har_core.samples import Floats
 
+LAST_LAYER = "probabilities"
 
-def build(recipe: Recipe, labels: Sequence[str], examples: Floats) -> keras.Model:
-    """Raw SI windows in, probabilities out. Scaling is fitted to `examples` (n, size, channels)."""
+
+def build(recipe: Recipe, labels: Sequence[str], examples: Floats, size: int | None = None) -> keras.Model:
+    """Raw SI windows in, probabilities out. Scaling is fitted to `examples` (n, size, channels).
+
+    With a `size`, it is the same network for windows of that length.
+    """
     design = importlib.import_module(f"{__name__}.{recipe.model.name.replace('-', '_')}")
-    inputs = keras.Input(examples.shape[1:], name="inputs")
+    inputs = keras.Input((size or examples.shape[1], examples.shape[2]), name="inputs")
     try:
         features = design.features(preprocess(inputs, recipe, examples), recipe.model)
     except ValueError as error:
@@ -24,9 +29,20 @@ def build(recipe: Recipe, labels: Sequence[str], examples: Floats) -> keras.Mode
             f'The design "{recipe.model.name}" does not fit windows of {recipe.windows.size} samples; '
             "raise windows.size or choose another model.name."
         ) from error
-    outputs = keras.layers.Dense(len(labels), activation="softmax", name="probabilities")(features)
-    config = keras.Model(inputs, outputs).get_config()
+    config = keras.Model(inputs, answer(features, len(labels), recipe)).get_config()
     return keras.Model.from_config(_seeded(config, random.Random(recipe.training.seed)))
+
+
+def answer(features: keras.KerasTensor, labels: int, recipe: Recipe) -> keras.KerasTensor:
+    """The last layer. A network that learns "none of these" has one more class, shared out evenly among the labels.
+
+    That gives the flat output which every client reads as `uncertain`, and is far easier to learn than equal logits.
+    """
+    classes = keras.layers.Dense(labels + recipe.teaches_uncertain, activation="softmax", name=LAST_LAYER)(features)
+    if not recipe.teaches_uncertain:
+        return classes
+    named, none = keras.ops.split(classes, [labels], axis=1)
+    return named + none * (1 / labels)
 
 
 def _seeded(config: Any, seeds: random.Random) -> Any:

@@ -4,7 +4,6 @@ Only stock Keras layers and operations are used: `model.keras` loads without thi
 exists in TensorFlow 1.13 and among TensorFlow Lite's built-in ones.
 """
 
-import keras
 import numpy as np
 from keras import KerasTensor, layers, ops
 
@@ -29,10 +28,11 @@ def preprocess(raw: KerasTensor, recipe: Recipe, examples: Floats) -> KerasTenso
             low, high = clipped.min(axis=(0, 1)), clipped.max(axis=(0, 1))
             return _scale(ops.clip(raw, -CLIP, CLIP), low, high - low)
         case "standard":
-            features = raw
-        case "gravity" | "gravity+raw":
-            features = _about_gravity(raw, recipe)
-    seen = ops.convert_to_numpy(keras.Model(raw, features)(examples)) if features is not raw else examples
+            features, seen = raw, examples
+        case "gravity" | "gravity+raw" | "gravity+axes":
+            features, seen = _about_gravity(raw, recipe), ops.convert_to_numpy(_about_gravity(examples, recipe))
+        case "stride" | "stride+tilt":
+            features, seen = _about_stride(raw, recipe), ops.convert_to_numpy(_about_stride(examples, recipe))
     return _scale(features, seen.mean(axis=(0, 1), dtype=float), seen.std(axis=(0, 1), dtype=float))
 
 
@@ -47,14 +47,15 @@ def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
     Gravity is the window's mean acceleration. Dividing by the strength makes the faint sway that tells sitting
     from standing as plain to the network as a stride. For `gravity`, nothing changes when the device is turned
     over; `gravity+raw` adds the device's own axes, for placements where it is always worn the same way.
+    `gravity+axes` first points each axis upwards, which undoes any half-turn and the mirror of the other wrist.
     """
-    sensors, with_axes = recipe.windows.sensors, recipe.model.inputs == "gravity+raw"
-    rows = ops.transpose(raw, (0, 2, 1))  # with time as the last axis, these steps take half as long in LiteRT
-    readings = ops.split(rows, len(sensors), axis=1) if len(sensors) > 1 else [rows]
-    gravity = _mean(readings[sensors.index("accel")])
-    up = gravity / _root(_dot(gravity, gravity))
+    readings, with_axes = _by_sensor(raw, recipe), recipe.model.inputs != "gravity"
+    if recipe.model.inputs == "gravity+axes":
+        readings = _pointing_up(readings)
+    gravity = _mean(readings["accel"])
+    up = _unit(gravity)
     signals, constants = [], []
-    for name, reading in zip(sensors, readings, strict=True):
+    for name, reading in readings.items():
         movement = reading - gravity if name == "accel" else reading
         power = _dot(movement, movement)
         variance = _mean(power) + _NOISE[name] ** 2
@@ -69,8 +70,57 @@ def _about_gravity(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
         if name == "accel" and not with_axes:
             # Which axis is up tells posture at rest. In motion it only tells how the phone lies in the pocket.
             constants.append(ops.abs(up) / (1 + variance))
-    signals.append(ops.concatenate(constants, axis=1) * np.ones(raw.shape[1], np.float32))
-    return ops.transpose(ops.concatenate(signals, axis=1), (0, 2, 1))
+    return _joined(signals, constants)
+
+
+def _about_stride(raw: KerasTensor, recipe: Recipe) -> KerasTensor:
+    """Movement upwards, forwards and sideways, which no rotation or mirror of the device changes.
+
+    Forwards is the horizontal direction with most movement. `stride+tilt` adds which axis is up at rest.
+    """
+    readings = _by_sensor(raw, recipe)
+    accel = readings.pop("accel")
+    gravity = _mean(accel)
+    up, movement = _unit(gravity), accel - gravity
+    upwards = _dot(movement, up)
+    level = movement - upwards * up
+    level_power = _dot(level, level)
+    # Power iteration. Its start turns with the device, and is arbitrary so that no habit of gait decides the sign.
+    forwards = np.cos(np.arange(raw.shape[1]) ** 2).astype(np.float32)
+    for _ in range(3):
+        forwards = _dot(level, _unit(_mean(level * forwards)))
+    sideways, magnitude = _root(ops.relu(level_power - forwards * forwards)), _root(_dot(accel, accel))
+    variance = _mean(level_power + upwards * upwards) + _NOISE["accel"] ** 2
+    shapes = ops.concatenate([upwards, forwards, sideways, magnitude - _mean(magnitude)], axis=1)
+    signals, constants = [shapes * ops.rsqrt(variance)], [ops.log(variance)]
+    signals += [_root(_dot(reading, reading)) for reading in readings.values()]
+    if recipe.model.inputs == "stride+tilt":
+        constants.append(ops.abs(up) / (1 + variance))
+    return _joined(signals, constants)
+
+
+def _by_sensor(raw: KerasTensor, recipe: Recipe) -> dict[str, KerasTensor]:
+    """Each sensor's (batch, 3, size). With time as the last axis, what follows takes half as long in LiteRT."""
+    sensors, rows = recipe.windows.sensors, ops.transpose(raw, (0, 2, 1))
+    return dict(zip(sensors, ops.split(rows, len(sensors), axis=1) if len(sensors) > 1 else [rows], strict=True))
+
+
+def _pointing_up(readings: dict[str, KerasTensor]) -> dict[str, KerasTensor]:
+    gravity = _mean(readings["accel"])
+    signs = gravity / _root(gravity * gravity)
+    x, y, z = ops.split(signs, 3, axis=1)
+    # A rotation rate is an axial vector: in a mirror it changes sign once more than an acceleration does.
+    return {name: reading * (signs * x * y * z if name == "gyro" else signs) for name, reading in readings.items()}
+
+
+def _joined(signals: list[KerasTensor], constants: list[KerasTensor]) -> KerasTensor:
+    """(batch, size, features) from signals (batch, n, size) and constants (batch, n, 1)."""
+    spread = ops.concatenate(constants, axis=1) * np.ones(signals[0].shape[2], np.float32)
+    return ops.transpose(ops.concatenate([*signals, spread], axis=1), (0, 2, 1))
+
+
+def _unit(vector: KerasTensor) -> KerasTensor:
+    return vector / _root(_dot(vector, vector))
 
 
 def _mean(signal: KerasTensor) -> KerasTensor:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from har_core.recipes.schema import Augmentation
-from har_core.samples import Floats, Sensor
+from har_core.recipes.schema import Augmentation, Windowing
+from har_core.samples import Floats, Integers, Sensor
+from har_core.training import disturbances
 
 HALF_TURNS: dict[str, Floats] = {
     "upside down": np.diag(np.array([-1, -1, 1], np.float32)),
@@ -15,24 +16,41 @@ HALF_TURNS: dict[str, Floats] = {
 }
 
 
-def augment(batch: Floats, sensors: Sequence[Sensor], how: Augmentation, rng: np.random.Generator) -> Floats:
-    """A randomly changed copy of (n, size, channels) windows."""
-    count = len(batch)
+def augment(batch: Floats, windowing: Windowing, how: Augmentation, rng: np.random.Generator) -> Floats:
+    """A randomly changed copy of (n, size, channels) windows: first the person, then the carrying, then the sensor."""
+    count, sensors, batch = len(batch), windowing.wanted, batch.copy()
     if how.speed:
         batch = _replay(batch, rng.uniform(1 - how.speed, 1 + how.speed, count).astype(np.float32))
     if how.movement or how.stretch or how.sharpness or how.twist_rad:
         mean = batch.mean(axis=1, keepdims=True)
         batch = mean + _reshape(batch - mean, sensors, how, rng)
-    if how.tilt_rad or how.half_turns or how.mirror:
+    if how.sway and "accel" in sensors:
+        _sway(batch[..., 3 * sensors.index("accel") :][..., :3], how.sway, rng)
+    if len(rows := some(count, how.cushion, rng)):
+        batch[rows] = disturbances.cushioned(batch[rows], windowing, rng)
+    if len(rows := some(count, how.swing, rng)):
+        batch[rows] = disturbances.swung(batch[rows], windowing, rng)
+    if len(rows := some(count, how.vibration, rng)):
+        batch[rows] += disturbances.vibration(len(rows), windowing, rng)
+    if how.tilt_rad or how.half_turns or how.mirror or how.any_turn:
         matrices = _tilts(count, how.tilt_rad, rng)
         turned = rng.random(count) < how.half_turns
         matrices[turned] = rng.choice(list(HALF_TURNS.values()), turned.sum()) @ matrices[turned]
         matrices[rng.random(count) < how.mirror, 0] *= -1
+        if len(rows := some(count, how.any_turn, rng)):
+            matrices[rows] = Rotation.random(len(rows), rng).as_matrix()
         batch = reorient(batch, sensors, matrices)
     if how.noise_ms2:
         spread = np.repeat([how.noise_ms2 / (10 if name == "gyro" else 1) for name in sensors], 3)
         batch = batch + rng.standard_normal(batch.shape, np.float32) * spread.astype(np.float32)
+    if len(rows := some(count, how.thin, rng)):
+        batch[rows] = _thinned(batch[rows], windowing, rng)
     return batch
+
+
+def some(count: int, share: float, rng: np.random.Generator) -> Integers:
+    """Each of `count` rows with the chance `share`."""
+    return np.flatnonzero(rng.random(count) < share) if share else np.arange(0)
 
 
 def reorient(windows: Floats, sensors: Sequence[Sensor], matrices: Floats) -> Floats:
@@ -64,17 +82,38 @@ def _reshape(movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng
     return reorient(movement, sensors, _tilts(count, how.twist_rad, rng)) if how.twist_rad else movement
 
 
+def _sway(accel: Floats, bound: float, rng: np.random.Generator) -> None:
+    """Scale, in place, the part of (n, size, 3) acceleration that is across gravity."""
+    gravity = accel.mean(axis=1, keepdims=True)
+    up = gravity / (np.linalg.norm(gravity, axis=-1, keepdims=True) + 1e-6)
+    vertical = accel @ (up.transpose(0, 2, 1) * up)
+    accel[:] = vertical + (accel - vertical) * np.exp(rng.uniform(-bound, bound, (len(accel), 1, 1)))
+
+
 def _tilts(count: int, spread_rad: float, rng: np.random.Generator) -> Floats:
     return np.asarray(Rotation.from_rotvec(rng.normal(0, spread_rad, (count, 3))).as_matrix(), np.float32)
 
 
 def _replay(batch: Floats, speeds: Floats) -> Floats:
     """Play each window about its middle at another speed, reflecting where it runs out of samples."""
+    last = batch.shape[1] - 1
+    position = (np.arange(last + 1, dtype=np.float32) - last / 2) * speeds[:, None] + last / 2
+    return _at(batch, last - np.abs(last - np.abs(position)))
+
+
+def _thinned(batch: Floats, windowing: Windowing, rng: np.random.Generator) -> Floats:
+    """Keep single samples at a lower rate and join them by lines, as resampling does for a slow sensor."""
+    count, size, _ = batch.shape
+    widest = max(1, windowing.rate_hz / windowing.min_rate_hz)
+    step = rng.uniform((3 + widest) / 4, widest, (count, 1))
+    kept = _at(batch, np.minimum(np.round(np.arange(size) * step), size - 1))
+    return _at(kept, np.arange(size) / step)
+
+
+def _at(batch: Floats, position: Floats) -> Floats:
+    """Each window's values at its (n, size) fractional rows."""
     count, size, channels = batch.shape
-    last = size - 1
-    position = (np.arange(size, dtype=np.float32) - last / 2) * speeds[:, None] + last / 2
-    position = last - np.abs(last - np.abs(position))
-    before = np.minimum(position.astype(np.int32), last - 1)
+    before = np.minimum(position.astype(np.int32), size - 2)
     share = (position - before).astype(np.float32)[..., None]
     rows, flat = before + size * np.arange(count)[:, None], batch.reshape(-1, channels)
     return np.asarray(flat.take(rows, axis=0) * (1 - share) + flat.take(rows + 1, axis=0) * share)

@@ -8,7 +8,7 @@ from har_core.errors import HarError
 from har_core.evaluation.folds import make_folds
 from har_core.evaluation.scores import ClassScore, score
 from har_core.evaluation.steadiness import Steadiness, choose_decision, measure
-from har_core.recipes.schema import Windowing
+from har_core.recipes.schema import Deciding, Windowing
 from har_core.simulation import write_wisdm
 from har_core.windows.splits import choose_split
 
@@ -35,8 +35,8 @@ def test_steadiness_replays_the_outputs_at_the_decisions_hop():
 
 def test_the_decision_smooths_only_as_much_as_the_outputs_need():
     windowing = Windowing(size=100, hop=20)
-    assert choose_decision(*one_grid([1] * 100), windowing).smooth_windows == 2
-    assert choose_decision(*one_grid([1, 1, 1, 1, 0] * 20), windowing).smooth_windows > 2
+    assert choose_decision(*one_grid([1] * 100), windowing, Deciding()).smooth_windows == 2
+    assert choose_decision(*one_grid([1, 1, 1, 1, 0] * 20), windowing, Deciding()).smooth_windows > 2
 
 
 def test_folds_test_each_person_once_and_leave_the_recipes_test_people_out(prepare, tmp_path):

@@ -3,13 +3,13 @@ import pytest
 
 from har_core.errors import HarError
 from har_core.recipes import load_recipe
-from har_core.recipes.schema import Augmentation
+from har_core.recipes.schema import Augmentation, Windowing
 from har_core.simulation import write_wisdm
 from har_core.training.augmentation import HALF_TURNS, augment, reorient
 from har_core.training.batches import Batches
 from har_core.windows.splits import choose_split, rows_of
 
-BOTH = ("accel", "gyro")
+ACCEL, BOTH = Windowing(), Windowing(sensors=("accel", "gyro"))
 
 
 def rng():
@@ -32,7 +32,7 @@ def test_turning_and_tilting_move_both_sensors_together():
 
 def test_speed_moves_a_gaits_frequency_within_its_bound():
     wave = np.tile(np.sin(2 * np.pi * 20 * np.arange(200) / 200)[None, :, None], (200, 1, 3)).astype(np.float32)
-    played = augment(wave, ["accel"], Augmentation(speed=0.2), rng())
+    played = augment(wave, ACCEL, Augmentation(speed=0.2), rng())
     cycles = np.abs(np.fft.rfft(played[..., 0])).argmax(axis=1)
     assert (cycles.min(), cycles.max()) == (16, 24)
 
@@ -46,7 +46,7 @@ def recordings(tmp_path_factory):
 def test_balancing_evens_out_the_labels(balance, share, prepare, recordings):
     data = prepare(recordings, f"training.balance={balance}", "training.batch_size=600", "training.min_steps=1")
     rows = np.concatenate([np.flatnonzero(data.windows.target == 0)[:2], np.flatnonzero(data.windows.target == 1)[:18]])
-    _, targets = next(iter(Batches(data.windows, rows, data.recipe)))
+    targets = next(iter(Batches(data.windows, rows, data.recipe))).targets
     assert targets[:, 0].mean() == pytest.approx(share)
 
 
