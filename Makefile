@@ -1,12 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The Pythons for which TensorFlow and Keras install together, as pyproject.toml has them.
+PYTHONS := >=3.11,<3.14
+SUITS := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null
+
+# uv finds or downloads a Python that suits. If uv is missing, even an unsuitable Python's pip can fetch it.
+VENV_THROUGH_UV = tools=$$(mktemp -d); trap 'rm -rf "$$tools"' EXIT; PATH="$$PATH:$$tools/bin"; \
+	{ command -v uv || $(PYTHON) -m pip install --only-binary uv --target "$$tools" uv; \
+	uv venv --clear --seed --no-project --python '$(PYTHONS)' .venv; } >/dev/null 2>&1
 
 .PHONY: install demo test lint docs starter constraints
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv .venv
+	@$(BIN)/python $(SUITS) || rm -rf .venv
+	@[ -e $(BIN)/pip ] || { $(PYTHON) $(SUITS) && $(PYTHON) -m venv .venv >/dev/null; } || { $(VENV_THROUGH_UV); } || { \
+		echo "har-pipeline needs Python 3.11 to 3.13 with its venv module, and uv could not get one;" \
+			"install one, and run make again with PYTHON=/path/to/it." >&2; exit 1; }
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt --editable '.[dev]'
 	touch $@

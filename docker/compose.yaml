@@ -1,12 +1,10 @@
 # POSTGRES_PASSWORD=… HAR_RECORDINGS=/path/to/recordings docker compose -f docker/compose.yaml up --build
 name: har
 
-x-pipeline: &pipeline
-  build:
-    context: ..
-    dockerfile: docker/pipeline.Dockerfile
-  init: true
-  restart: unless-stopped
+# Compose takes a relative path from the folder of the file that has it. This makes it the folder where you stand.
+include:
+  - path: runner.yaml
+    project_directory: ${PWD:-.}
 
 services:
   postgres:
@@ -24,45 +22,28 @@ services:
       start_period: 60s
 
   prefect:
-    <<: *pipeline
-    command: [prefect, server, start, --host, 0.0.0.0]
+    image: har-pipeline
+    pull_policy: build
+    build:
+      context: ..
+      dockerfile: docker/pipeline.Dockerfile
+    init: true
+    restart: unless-stopped
+    command: [python, -m, flows.processes.history_server, "4200", --lasting, --host=0.0.0.0, --name=prefect]
     environment:
       PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for PostgreSQL}
+      PREFECT_HOME: /home/har/prefect
       PREFECT_SERVER_DATABASE_CONNECTION_URL: postgresql+asyncpg://prefect@postgres/prefect
       PREFECT_SERVER_ANALYTICS_ENABLED: "false"
-      PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS: http://127.0.0.1:4200,http://localhost:4200
-      PREFECT_SERVER_UI_API_URL: http://127.0.0.1:4200/api
-      PREFECT_SERVER_UI_STATIC_DIRECTORY: /home/har/ui
     ports:
       # Whoever reaches Prefect can start processes in the runner.
       - 127.0.0.1:4200:4200
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:4200/api/health', timeout=5)"]
+      test: [CMD, python, -c, "import socket; socket.create_connection(('127.0.0.1', 4200), 5)"]
       interval: 10s
       start_period: 120s
     depends_on:
       postgres:
-        condition: service_healthy
-
-  runner:
-    <<: *pipeline
-    command:
-      - har
-      - up
-      - --data=/recordings
-      - --recipe=${HAR_RECIPE:-wisdm}
-      - --cron=${HAR_CRON:-0 3 * * *}
-      - --timezone=${HAR_TIMEZONE:-UTC}
-    environment:
-      PREFECT_API_URL: http://prefect:4200/api
-      HAR_WEBHOOK_URL: ${HAR_WEBHOOK_URL:-}
-    volumes:
-      - ${HAR_RECORDINGS:?name the folder of recordings}:/recordings:ro
-      - workspace:/workspace
-      - registry:/registry
-    stop_grace_period: 60s
-    depends_on:
-      prefect:
         condition: service_healthy
 
   registry:

@@ -11,5 +11,5 @@ USER 1000
 WORKDIR /workspace
 ENV HAR_HOME=/workspace HAR_REGISTRY=/registry DO_NOT_TRACK=1 PYTHONUNBUFFERED=1
 HEALTHCHECK --start-period=120s \
-    CMD ["python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz', timeout=5)"]
+    CMD ["python", "-c", "import httpx; httpx.get('http://127.0.0.1:8000/healthz', trust_env=False).raise_for_status()"]
 CMD ["har", "up"]

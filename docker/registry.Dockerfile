@@ -13,5 +13,5 @@ WORKDIR /home/har
 ENV HAR_REGISTRY=/registry PYTHONUNBUFFERED=1
 EXPOSE 8000
 HEALTHCHECK --start-period=10s \
-    CMD ["python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:8000/healthz', timeout=5)"]
+    CMD ["python", "-c", "import httpx; httpx.get('http://127.0.0.1:8000/healthz', trust_env=False).raise_for_status()"]
 CMD ["har", "serve", "--host", "0.0.0.0"]
