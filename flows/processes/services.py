@@ -5,41 +5,22 @@ import json
 import os
 import socket
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from flows.locations import registry_location
 from flows.processes.children import Child, child, free_port
-from flows.processes.prefect_server import announce, as_the_only_har_up, connected
+from flows.processes.prefect_server import WITHOUT_THE_KEY, Server, announce, as_the_only_har_up, connected
+from flows.processes.schedules import Schedule
 from har_core.errors import HarError
 from har_core.workspace import Workspace
 
 
 @dataclass(frozen=True)
-class Schedule:
-    cron: str
-    timezone: str
-    parameters: dict[str, Any]
-    """Of the `retrain` flow."""
-
-    def check(self) -> None:
-        from prefect.client.schemas.schedules import CronSchedule
-
-        for option, value, example in (
-            ("cron", self.cron, "'0 3 * * *'"),
-            ("timezone", self.timezone, "Europe/Oslo"),
-        ):
-            try:
-                CronSchedule.model_validate({"cron": "0 3 * * *", option: value})
-            except ValueError:
-                raise HarError(f"--{option} {value!r} is not understood; give one such as {example}.") from None
-
-
-@dataclass(frozen=True)
 class Services:
-    prefect_api: str
+    prefect: Server
     registry: str
     children: list[Child]
 
@@ -52,7 +33,7 @@ class Services:
 
 
 @contextlib.contextmanager
-def running(workspace: Workspace, schedule: Schedule, port: int, prefect_port: int) -> Iterator[Services]:
+def running(workspace: Workspace, schedules: Sequence[Schedule], port: int, prefect_port: int) -> Iterator[Services]:
     """The block begins when all three answer. Port 0 is any free one."""
     home, logs = workspace.root, workspace.root / "logs"
     with contextlib.ExitStack() as stack:
@@ -63,21 +44,25 @@ def running(workspace: Workspace, schedule: Schedule, port: int, prefect_port: i
                 with _reserved(prefect_port, "--prefect-port") as prefect_port:
                     pass
         prefect = stack.enter_context(connected(home, prefect_port))
-        schedule.check()
+        for schedule in schedules:
+            schedule.check()
         env = {"HAR_HOME": str(home), "HAR_REGISTRY": _absolute(registry_location(home))}
+        serve = "flows", "serve", "--port", port
         registry = stack.enter_context(
-            child("The registry server", "flows", "serve", "--port", port, log=logs / "registry.log", env=env)
+            child("The registry server", *serve, log=logs / "registry.log", env={**env, **WITHOUT_THE_KEY})
         )
         registry.wait_for(port)
         prefect.wait()
         announce(home, prefect)
         health_port = free_port()
         env |= {"PREFECT_RUNNER_SERVER_HOST": "127.0.0.1", "PREFECT_RUNNER_SERVER_PORT": str(health_port)}
-        command = "flows.processes.deployments", schedule.cron, schedule.timezone, json.dumps(schedule.parameters)
+        if key := os.environ.get("HAR_SIGNING_KEY"):
+            env["HAR_SIGNING_KEY"] = _absolute(key)
+        command = "flows.processes.deployments", json.dumps(list(map(asdict, schedules)))
         runner = stack.enter_context(child("The runner", *command, log=logs / "runner.log", env=env))
         runner.wait_for(health_port)
         children = [each for each in (prefect.child, registry, runner) if each]
-        yield Services(prefect.address, f"http://127.0.0.1:{port}", children)
+        yield Services(prefect, f"http://127.0.0.1:{port}", children)
 
 
 @contextlib.contextmanager

@@ -3,17 +3,15 @@
 import contextlib
 import os
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from pathlib import Path
 from uuid import UUID
 
 from prefect import get_client, runtime
-from prefect.client.schemas.filters import FlowRunFilter
 from prefect.context import FlowRunContext
 from prefect.exceptions import ObjectNotFound
-from prefect.states import Cancelled, Crashed
+from prefect.states import Crashed
 
-from flows.processes import locks
+from flows.processes import locks, missed_runs
 from flows.reporting.progress import say
 from flows.steps.job import Job
 from har_core.errors import HarError
@@ -55,23 +53,7 @@ def begin(home: str | None) -> None:
     _expect_lasting("HAR_HOME", home or os.environ.get("HAR_HOME") or ".har")
     if registry := os.environ.get("HAR_REGISTRY"):
         _expect_lasting("HAR_REGISTRY", registry)
-    if not run.auto_scheduled:
-        return
-    overdue = FlowRunFilter.model_validate(
-        {
-            "deployment_id": {"any_": [run.deployment_id]},
-            "state": {"type": {"any_": ["SCHEDULED"]}},
-            "expected_start_time": {"before_": datetime.now(UTC)},
-        }
-    )
-    with get_client(sync_client=True) as client:
-        while missed := [
-            other
-            for other in client.read_flow_runs(flow_run_filter=overdue)
-            if other.auto_scheduled and other.parameters == run.parameters
-        ]:
-            for other in missed:
-                client.set_flow_run_state(other.id, Cancelled(message=f"Missed; {run.name} caught up."), force=True)
+    missed_runs.give_way_to(run)
 
 
 def _expect_lasting(variable: str, location: str) -> None:
@@ -86,6 +68,8 @@ def _close_killed_run(holder: Path) -> None:
     """A run that was killed outright could not say so, and would be Running for ever."""
     with contextlib.suppress(FileNotFoundError, ValueError, ObjectNotFound):
         killed = UUID(holder.read_text(encoding="utf-8"))
+        if str(killed) == runtime.flow_run.id:  # this is its second try
+            return
         with get_client(sync_client=True) as client:
             if (state := client.read_flow_run(killed).state) and state.is_running():
                 client.set_flow_run_state(killed, Crashed(message="Its process was killed."), force=True)

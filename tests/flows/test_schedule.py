@@ -1,23 +1,41 @@
 """Deployments on real servers: those of `har up`, and those of prefect.yaml on a process worker."""
 
+import contextlib
 import hashlib
 import json
 import os
+import re
+import shlex
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 from collections import Counter
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
+from types import SimpleNamespace
 
 import httpx
 import psutil
 import pytest
 
+from flows.processes.children import free_port
 from har_core.simulation import write_wisdm
+from registry.keys import write_pair
+from tests.serving import MANUAL, nginx
 
 ROOT = Path(__file__).parents[2]
+[UNIT] = re.findall(r"(?s)```ini\n(.*?)```", MANUAL.read_text(encoding="utf-8"))
+A_WEEK_EARLIER = """
+update flow_run_state
+set state_details = json_set(state_details, '$.scheduled_time', '2020-01-01T00:00:00Z')
+where id in (select state_id from flow_run where deployment_id = '{0}');
+update flow_run
+set expected_start_time = datetime(expected_start_time, '-7 days'),
+    next_scheduled_start_time = datetime(next_scheduled_start_time, '-7 days')
+where deployment_id = '{0}';
+"""
 
 
 def prefect_command(*arguments, **options):
@@ -28,84 +46,117 @@ def prefect_command(*arguments, **options):
     return done.stdout
 
 
-def ask(api, what, **body):
-    return httpx.post(f"{api}/{what}", json=body, timeout=60).raise_for_status().json()
+@pytest.fixture
+def har(har_in, tmp_path):
+    return har_in(tmp_path / "the team's 100%20 home")
 
 
 @pytest.fixture
-def up(after_demo, tmp_path, webhook):
-    """`har up` on a folder with the demo's recordings. Their stages are there, but no version is."""
+def machine(after_demo, client_of, tmp_path):
+    """The manual's unit with two models, behind a dead proxy. The demo's stages are there, but no version is."""
     shutil.rmtree(after_demo.home / "registry")
-    (folder := tmp_path / "recordings").mkdir()
-    shutil.copy(after_demo.recordings, folder)
-    options = "--recipe=demo", "--data", folder, "--cron=0 3 1 1 *", "--port=0", "--prefect-port=0", "--json"
-    with subprocess.Popen(after_demo.command("up", *options), stdout=subprocess.PIPE) as process:
+    etc, hour = tmp_path / "etc %20", (datetime.now(UTC).hour + 12) % 24
+    for model in "demo", "watch":
+        (etc / model).mkdir(parents=True)
+        shutil.copy(after_demo.recordings, etc / model)
+        with (etc / "models.toml").open("a", encoding="utf-8") as file:
+            file.write(f"[models.{model}]\nrecipe = 'demo'\ndata = ['{model}']\ncron = '0 {hour} * * *'\n")
+    private, public = write_pair(etc)
+    places = {"/opt/har/.venv/bin/har": after_demo.executable, "/var/lib/har": after_demo.home, "/etc/har": etc}
+    places["%d/signing-key"] = private
+
+    def placed(text):
+        return re.sub("|".join(places), lambda match: str(places[match[0]]), text)
+
+    env = os.environ | {name: placed(value) for name, value in re.findall(r"(?m)^Environment=(\w+)=(.*)", UNIT)}
+    env["HTTP_PROXY"] = f"http://127.0.0.1:{free_port()}"
+    command = list(map(placed, shlex.split(re.search(r"(?m)^ExecStart=(.*)", UNIT)[1])))
+    return SimpleNamespace(etc=etc, env=env, command=command, public=public, client_of=client_of)
+
+
+@contextlib.contextmanager
+def started(machine):
+    """Stops as the unit's KillMode has it, and must leave no process."""
+    command = [*machine.command, "--port=0", "--prefect-port=0", "--json"]
+    with subprocess.Popen(command, env=machine.env, stdout=subprocess.PIPE) as process:
         try:
-            yield process, folder, json.loads(process.stdout.readline())
+            up = SimpleNamespace(**json.loads(process.stdout.readline()))
+            up.children = psutil.Process(process.pid).children()
+            with machine.client_of(up.prefect_api) as up.client:
+                up.ask = lambda what, **body: up.client.post(what, json=body).raise_for_status().json()
+                up.deployment = lambda name: up.client.get(f"deployments/name/retrain/{name}").json().get("id")
+                yield up
+            descendants = psutil.Process(process.pid).children(recursive=True)
         finally:
             process.terminate()
+        assert process.wait(60) == 0
+    assert psutil.wait_procs(descendants, 10)[1] == []
 
 
-def test_retraining_releases_versions_and_never_undoes_a_rollback(up, har, webhook, eventually, tmp_path):
-    process, folder, services = up
-    api, models = services["prefect_api"], f"{services['registry']}/v1/models/demo"
-    env = os.environ | {"PREFECT_API_URL": api, "PREFECT_HOME": str(tmp_path / "client"), "DO_NOT_TRACK": "1"}
+def test_a_team_keeps_two_models_through_a_rollback_and_a_reboot(machine, har, webhook, eventually, tmp_path):
+    def finished(up, deployment):
+        runs = up.ask("flow_runs/filter", deployments={"id": {"any_": [deployment]}})
+        states = Counter(
+            run["state_name"] for run in runs if run["expected_start_time"] < datetime.now(UTC).isoformat()
+        )
+        return set(states) <= {"Completed", "Missed", "Failed", "Crashed"} and states
 
-    def trigger():
-        data = f"data={json.dumps([str(folder)])}"
-        prefect_command("deployment", "run", "retrain/nightly", "-p", "recipe=demo", "-p", data, "--watch", env=env)
+    def retrain(up):
+        up.ask(f"deployments/{up.deployment('nightly')}/create_flow_run")
+        assert set(eventually(lambda: finished(up, up.deployment("nightly")), seconds=400)) == {"Completed"}
 
-    def served(version):
-        eventually(lambda: httpx.get(f"{models}/latest/manifest.json").json().get("version") == version)
-        entry = httpx.get(f"{models}/latest/manifest.json").json()["files"]["model.tflite"]
-        content = httpx.get(httpx.URL(f"{models}/latest/").join(entry["url"])).content
+    def served(up, version):
+        latest = httpx.URL(f"{up.registry}/v1/models/demo/latest/manifest.json")
+        eventually(lambda: httpx.get(latest).json().get("version") == version)
+        entry = httpx.get(latest).json()["files"]["model.tflite"]
+        content = httpx.get(latest.join(entry["url"])).content
         assert hashlib.sha256(content).hexdigest() == entry["sha256"]
         return content
 
-    trigger()
-    first = served(1)
-    write_wisdm(folder / "newcomers.txt", range(13, 17))
-    trigger()
-    assert served(2) != first
-    assert [drift["measure"] for drift in har.json("models", "show", "demo")["drift"]] == [
-        "rate",
-        "magnitude",
-        "direction of gravity",
-        "mix of labels",
-    ]
-    har("models", "rollback", "demo")
-    trigger()
-    assert served(1) == first
-    assert len(httpx.get(models).json()["versions"]) == 2
+    with started(machine) as up:
+        assert up.deployments == {"demo": "retrain/demo", "watch": "retrain/watch"}
+        signers = [child.cmdline()[4] for child in up.children if "HAR_SIGNING_KEY" in child.environ()]
+        assert signers == ["flows.processes.deployments"]
+        subprocess.run(up.trigger, shell=True, check=True, env=machine.env | {"PREFECT_HOME": str(tmp_path / "client")})
+        first = served(up, 1)
+        write_wisdm(machine.etc / "demo" / "newcomers.txt", range(13, 17))
+        retrain(up)
+        assert served(up, 2) != first
+        drift = [drift["measure"] for drift in har.json("models", "show", "demo")["drift"]]
+        assert drift == ["rate", "magnitude", "direction of gravity", "mix of labels"]
+        har("models", "rollback", "demo", env=machine.env)
+        retrain(up)
+        assert served(up, 1) == first
+        assert len(httpx.get(f"{up.registry}/v1/models/demo").json()["versions"]) == 2
 
-    assert [(m["event"], m["version"]) for m in webhook.messages] == [("har.model.released", n) for n in (1, 2)]
-    assert eventually(lambda: ask(api, "events/filter", filter={"event": {"prefix": ["har."]}})["total"] == 2)
-    artifacts = {artifact["key"] for artifact in ask(api, "artifacts/filter")}
-    assert artifacts == {"demo-data-quality", "demo-drift", "demo-scores", "demo-gate"}
-    assert "read recordings/newcomers.txt" in {task["name"] for task in ask(api, "task_runs/filter")}
+        assert eventually(lambda: up.ask("events/filter", filter={"event": {"prefix": ["har."]}})["total"] == 2)
+        artifacts = {artifact["key"] for artifact in up.ask("artifacts/filter")}
+        assert artifacts >= {"demo-data-quality", "demo-drift", "demo-scores", "demo-gate"}
+        assert "read demo/newcomers.txt" in {task["name"] for task in up.ask("task_runs/filter")}
+        assert "that of the running `har up`" in har("ingest", machine.etc / "demo", env=machine.env).stderr
+        assert up.ask("flow_runs/count", flows={"name": {"any_": ["ingest"]}}) == 1
+        demo, watch = up.deployment("demo"), up.deployment("watch")
 
-    har("ingest", folder)
-    assert ask(api, "flow_runs/count", flows={"name": {"any_": ["ingest"]}}) == 1
+    # The machine stays off over three of the watch's nights, and none of the demo's.
+    with contextlib.closing(sqlite3.connect(har.home / "prefect" / "prefect.db")) as database:
+        database.executescript(A_WEEK_EARLIER.format(watch))
+    with started(machine) as up:
+        assert eventually(lambda: finished(up, watch), seconds=400) == {"Completed": 1, "Missed": 2}
+        assert finished(up, demo) == {"Completed": 1}
+        released = [(message["event"], message["model"], message["version"]) for message in webhook.messages]
+        assert released == [("har.model.released", *version) for version in (("demo", 1), ("demo", 2), ("watch", 1))]
+        with nginx(up.registry) as url:
+            pull = "models", "pull", "watch", "--url", url, "--key", machine.public, "--to", tmp_path / "phone"
+            har(*pull, env=machine.env)
+    assert json.loads((tmp_path / "phone" / "manifest.json").read_bytes())["model"] == "watch"
 
-    # The runs that a server would have scheduled during a week without its runner.
-    deployment = httpx.get(f"{api}/deployments/name/retrain/nightly").json()
-    daily = {"schedule": {"cron": "0 3 * * *"}}
-    httpx.patch(f"{api}/deployments/{deployment['id']}", json={"schedules": [daily]}).raise_for_status()
-    now = datetime.now(UTC)
-    week = {"start_time": (now - timedelta(7)).isoformat(), "end_time": now.isoformat(), "min_runs": 7}
-    ask(api, f"deployments/{deployment['id']}/schedule", **week)
 
-    def missed_runs():
-        runs = ask(api, "flow_runs/filter", flow_runs={"expected_start_time": {"before_": now.isoformat()}})
-        return Counter(run["state_type"] for run in runs if run["auto_scheduled"])
-
-    eventually(lambda: missed_runs() and set(missed_runs()) <= {"COMPLETED", "CANCELLED", "FAILED"}, seconds=200)
-    assert missed_runs() == {"COMPLETED": 1, "CANCELLED": 6}
-
-    children = psutil.Process(process.pid).children(recursive=True)
-    process.terminate()
-    assert process.wait(60) == 0
-    assert psutil.wait_procs(children, 10)[1] == []
+@pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not on PATH")
+def test_systemd_understands_the_unit(har, tmp_path):
+    unit = tmp_path / "har.service"
+    unit.write_text(UNIT.replace("/opt/har/.venv/bin/har", har.executable), encoding="utf-8")
+    done = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, encoding="utf-8")
+    assert (done.returncode, "har.service" in done.stderr) == (0, False), done.stderr
 
 
 @pytest.mark.parametrize("option", ["--port", "--prefect-port"])
