@@ -52,15 +52,14 @@ def har(har_in, tmp_path):
 
 
 @pytest.fixture
-def machine(after_demo, client_of, tmp_path):
+def machine(after_demo, client_of, webhook, tmp_path):
     """The manual's unit with two models, behind a dead proxy. The demo's stages are there, but no version is."""
     shutil.rmtree(after_demo.home / "registry")
     etc, hour = tmp_path / "etc %20", (datetime.now(UTC).hour + 12) % 24
-    for model in "demo", "watch":
-        (etc / model).mkdir(parents=True)
-        shutil.copy(after_demo.recordings, etc / model)
-        with (etc / "models.toml").open("a", encoding="utf-8") as file:
-            file.write(f"[models.{model}]\nrecipe = 'demo'\ndata = ['{model}']\ncron = '0 {hour} * * *'\n")
+    (etc / "recordings").mkdir(parents=True)
+    shutil.copy(after_demo.recordings, etc / "recordings")
+    alike = f"recipe = 'demo'\ndata = ['recordings']\ncron = '0 {hour} * * *'\n"  # so that they share their stages
+    (etc / "models.toml").write_text(f"[models.demo]\n{alike}[models.watch]\n{alike}", encoding="utf-8")
     private, public = write_pair(etc)
     places = {"/opt/har/.venv/bin/har": after_demo.executable, "/var/lib/har": after_demo.home, "/etc/har": etc}
     places["%d/signing-key"] = private
@@ -119,7 +118,7 @@ def test_a_team_keeps_two_models_through_a_rollback_and_a_reboot(machine, har, w
         assert signers == ["flows.processes.deployments"]
         subprocess.run(up.trigger, shell=True, check=True, env=machine.env | {"PREFECT_HOME": str(tmp_path / "client")})
         first = served(up, 1)
-        write_wisdm(machine.etc / "demo" / "newcomers.txt", range(13, 17))
+        write_wisdm(machine.etc / "recordings" / "newcomers.txt", range(13, 17))
         retrain(up)
         assert served(up, 2) != first
         drift = [drift["measure"] for drift in har.json("models", "show", "demo")["drift"]]
@@ -132,8 +131,8 @@ def test_a_team_keeps_two_models_through_a_rollback_and_a_reboot(machine, har, w
         assert eventually(lambda: up.ask("events/filter", filter={"event": {"prefix": ["har."]}})["total"] == 2)
         artifacts = {artifact["key"] for artifact in up.ask("artifacts/filter")}
         assert artifacts >= {"demo-data-quality", "demo-drift", "demo-scores", "demo-gate"}
-        assert "read demo/newcomers.txt" in {task["name"] for task in up.ask("task_runs/filter")}
-        assert "that of the running `har up`" in har("ingest", machine.etc / "demo", env=machine.env).stderr
+        assert "read recordings/newcomers.txt" in {task["name"] for task in up.ask("task_runs/filter")}
+        assert "that of the running `har up`" in har("ingest", machine.etc / "recordings", env=machine.env).stderr
         assert up.ask("flow_runs/count", flows={"name": {"any_": ["ingest"]}}) == 1
         demo, watch = up.deployment("demo"), up.deployment("watch")
 
