@@ -20,12 +20,12 @@ from har_core import export
 from har_core.cleaning import superseded
 from har_core.version import suspects
 from har_core.version.comparison import Answers
+from har_core.windows.people import abridged
 from har_core.windows.store import Windows
 from har_core.workspace import discard
 from registry import Version
 
 _LARGE_MANIFEST_BYTES = 100 * 1000
-_MOST_NAMED = 5
 
 
 @task(name="report", **OVER_THE_NETWORK)
@@ -76,8 +76,7 @@ def prune(job: Job) -> None:
 
 def _where_to_look(fate: Fate) -> Iterator[str]:
     if remarks := fate.ruling.look_at:
-        rest = f"; and {len(remarks) - _MOST_NAMED:,} more" if len(remarks) > _MOST_NAMED else ""
-        yield f"Behind the hold: {'; '.join(f'{one.file} ({one.reason})' for one in remarks[:_MOST_NAMED])}{rest}."
+        yield f"Behind the hold: {abridged([f'{one.file} ({one.reason})' for one in remarks], most=5)}."
 
 
 def _if_large(version: Version) -> Iterator[str]:

@@ -17,7 +17,7 @@ from har_core.errors import HarError
 from har_core.recipes.schema import Recipe
 from har_core.version.drift import Drift
 from har_core.version.lineage import essence_of, fingerprint
-from har_core.windows.people import COHORTS, People, parse_name
+from har_core.windows.people import COHORTS, People, abridged, parse_name
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _unknown_test_subjects(job: Job, people: People, past: Past) -> Iterator[str
     if unknown := [name for name in listed if not people.find(name)]:
         [nearest] = difflib.get_close_matches(unknown[0], known, n=1, cutoff=0)
         sentence = (
-            f"split.test_subjects has {', '.join(unknown)}, but the recordings have nobody of that name; "
+            f"split.test_subjects has {abridged(unknown)}, but the recordings have nobody of that name; "
             f'write each as dataset/subject, such as "{nearest}".'
         )
         if unknown == listed and not past.versions and not any(parse_name(name)[0] in COHORTS for name in unknown):
@@ -100,10 +100,9 @@ def _changed_built_in(job: Job, past: Past) -> Iterator[str]:
     differing = [key for key, value in _keys(now.model_dump(mode="json")).items() if before.get(key) != value]
     users_own = ["read", "split.test_subjects", *job.overridden]
     if changed := [key for key in differing if not any(_overlap(key, other) for other in users_own)]:
-        listing = ", ".join(changed[:5]) + (f" and {len(changed) - 5} more" if len(changed) > 5 else "")
         yield (
             f"The built-in recipe {job.built_in} has changed from the settings that made version {made[-1].number} "
-            f"({listing}), so this run makes a new version."
+            f"({abridged(changed)}), so this run makes a new version."
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from har_core.decision import UNCERTAIN
+from har_core.decision import NoLabel
 from har_core.lake import Part
 from har_core.recipes.schema import Recipe
 from har_core.samples import Stream
@@ -16,7 +16,7 @@ Severity = Literal["critical", "warning"]
 Row = dict[str, Any]
 """A file's or an activity's figures. One that does not apply is None or absent."""
 
-ANSWERS = (UNCERTAIN, "rate_too_low", "no_gravity", "bad_clock")
+ANSWERS = tuple(NoLabel)
 """What a recognizer says in place of a label."""
 
 _SENSOR_RANGE_MS2 = 160

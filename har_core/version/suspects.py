@@ -1,73 +1,90 @@
 """Pointing the operator to people and files. Nothing from here may reach a public file."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from har_core.samples import Integers
 from har_core.version.comparison import Answers, thinned
+from har_core.version.cross_check import FEWEST_PEOPLE, cross_check, features
 from har_core.version.gate import Judgement
+from har_core.windows.people import abridged
 from har_core.windows.selection import Bout, Remark, Selection
 from har_core.windows.store import Windows, runs
 
-_WINDOWS_OF_A_BOUT = 20
-_CONTRADICTED_SHARE = 0.5
 _FEWEST_WINDOWS = 5
+_MOST_WINDOWS = 20
+"""Of one group, to look at."""
+_CONTRADICTED_SHARE = 0.75
+
+Group = tuple[Bout, ...]
+"""One bout, or all of a person's bouts of an activity that are too short to be judged alone."""
 
 
 def doubtful(answers: Answers, windows: Windows, selection: Selection) -> list[Remark]:
-    """The files whose labels a model contradicts."""
-    return _once(_contradicted(answers, "the model", _bouts(windows), windows, selection))
+    """Files whose labels are the other way round from other people's, or that they and the model both contradict."""
+    groups = _groups(windows)
+    found = dict(_contradicted(answers, groups, windows))
+    if len(np.unique(windows.person[runs(windows.person)])) >= FEWEST_PEOPLE:
+        samples = [thinned(rows, _MOST_WINDOWS) for rows in groups.values()]
+        rows, firsts = np.concatenate(samples), [own[0] for own in samples]
+        table = np.vstack([features(windows.values[some]) for some in np.array_split(rows, 1 + len(rows) // 1024)])
+        _, person = np.unique(windows.person[firsts], return_inverse=True)
+        owner = np.repeat(np.arange(len(samples)), list(map(len, samples)))
+        opinions = zip(groups, *cross_check(table, owner, windows.target[firsts], person), strict=True)
+        found = {
+            group: windows.labels[likeliest if swapped_with < 0 else swapped_with]
+            for group, likeliest, swapped_with in opinions
+            if swapped_with >= 0 or found.get(group) == windows.labels[likeliest]
+        }
+    return _remarks({group: f"looks like {label}" for group, label in sorted(found.items())}, selection)
 
 
 def behind(judgement: Judgement, windows: Windows, selection: Selection) -> list[Remark]:
     """The likely causes of a hold, which are labels that the release contradicts, and then where the harm shows."""
     if not judgement.objections:
         return []
-    bouts, blamed = _bouts(windows), np.zeros(len(windows), bool)
+    groups, blamed = _groups(windows), np.zeros(len(windows), bool)
     for objection in judgement.objections:
         blamed[objection.rows] = True
-    causes: Iterable[Remark] = ()
+    causes = {}
     if judgement.witness:
         release, answers = judgement.witness
-        causes = _contradicted(answers, str(release), bouts, windows, selection)
-    counts = Counter({bout: int(blamed[rows].sum()) for bout, rows in bouts.items()})
-    ranked = (+counts).most_common()
-    signs = (
-        Remark(stream.file, f"the hold rests on {count:,} windows of {bout.activity} by {bout.subject}")
-        for bout, count in ranked
-        if 10 * count >= ranked[0][1]
-        for _, stream in selection.bouts[bout]
-    )
-    return _once([*causes, *signs])
-
-
-def _contradicted(
-    answers: Answers, who: str, bouts: dict[Bout, Integers], windows: Windows, selection: Selection
-) -> Iterator[Remark]:
-    """A bout that is too short to tell by itself is judged with its person's others of that activity."""
-    votes = {bout: Counter(answers[thinned(rows, _WINDOWS_OF_A_BOUT)].tolist()) for bout, rows in bouts.items()}
-    pooled: dict[tuple[str, ...], Counter[int]] = defaultdict(Counter)
-    for bout, own in votes.items():
-        pooled[bout.dataset, bout.subject, bout.activity].update(own)
-    for bout, own in sorted(votes.items()):
-        heard = own if own.total() >= _FEWEST_WINDOWS else pooled[bout.dataset, bout.subject, bout.activity]
-        [(answer, count)] = heard.most_common(1)
-        label, share = windows.labels[answer], count / heard.total()
-        if label != bout.activity and share > _CONTRADICTED_SHARE and heard.total() >= _FEWEST_WINDOWS and own[answer]:
-            reason = f"{bout.activity} by {bout.subject} looks like {label} to {who} in {share:.0%} of its windows"
-            yield from (Remark(stream.file, reason) for _, stream in selection.bouts[bout])
-
-
-def _bouts(windows: Windows) -> dict[Bout, Integers]:
-    columns = [windows.words(name) for name in Bout._fields]
-    return {
-        Bout(*(str(column[start]) for column in columns)): np.arange(start, stop)
-        for start, stop in pairwise([*runs(*columns).tolist(), len(windows)])
+        contradicted = sorted(_contradicted(answers, groups, windows))
+        causes = {group: f"looks like {label} to {release}" for group, label in contradicted}
+    ranked = (+Counter({group: int(blamed[rows].sum()) for group, rows in groups.items()})).most_common()
+    signs = {
+        group: f"has {count:,} of the windows that the hold rests on"
+        for group, count in ranked
+        if 10 * count >= ranked[0][1] and group not in causes
     }
+    return _remarks(causes | signs, selection)
 
 
-def _once(remarks: Iterable[Remark]) -> list[Remark]:
-    return list(dict.fromkeys(remarks))
+def _contradicted(answers: Answers, groups: dict[Group, Integers], windows: Windows) -> Iterator[tuple[Group, str]]:
+    for group, rows in groups.items():
+        given = answers[thinned(rows, _MOST_WINDOWS)]
+        [(answer, count)] = Counter(given.tolist()).most_common(1)
+        if answer != windows.target[rows[0]] and count >= _CONTRADICTED_SHARE * len(given):
+            yield group, windows.labels[answer]
+
+
+def _groups(windows: Windows) -> dict[Group, Integers]:
+    columns = [windows.words(name) for name in Bout._fields]
+    members: dict[Bout, dict[Bout, Integers]] = defaultdict(dict)
+    for start, stop in pairwise([*runs(*columns).tolist(), len(windows)]):
+        bout = Bout(*(str(column[start]) for column in columns))
+        members[bout if stop - start >= _FEWEST_WINDOWS else bout._replace(recording="")][bout] = np.arange(start, stop)
+    return {tuple(own): np.concatenate(list(own.values())) for own in members.values()}
+
+
+def _remarks(findings: dict[Group, str], selection: Selection) -> list[Remark]:
+    """One for each file."""
+    reasons: dict[str, dict[str, None]] = defaultdict(dict)
+    for group, finding in findings.items():
+        for bout in group:
+            for _, stream in selection.bouts[bout]:
+                reasons[stream.file][f"{bout.activity} by {bout.subject} {finding}"] = None
+    return [Remark(file, abridged(list(own), "; ")) for file, own in reasons.items()]

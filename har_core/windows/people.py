@@ -5,7 +5,7 @@ A recording is its samples, and `Stream.mark` stands for them. A person is all t
 
 import hmac
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from har_core.labels import folded
@@ -32,6 +32,11 @@ def keyed(text: str, key: bytes) -> str:
 
 def published(name: Name, key: bytes) -> str:
     return person_hash(*name) if name[0] in COHORTS else keyed(person_hash(*name), key)
+
+
+def abridged(items: Sequence[str], separator: str = ", ", most: int = 8) -> str:
+    rest = [f"and {len(items) - most:,} more"] if len(items) > most else []
+    return separator.join([*items[:most], *rest])
 
 
 def parse_name(text: str) -> Name:
@@ -83,8 +88,7 @@ class People:
 
     def listed(self, ids: Iterable[str]) -> str:
         """A few of their names, for the operator."""
-        names = sorted(self.by_id[own].names[0][1] for own in ids)
-        return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
+        return abridged(sorted(self.by_id[own].names[0][1] for own in ids))
 
 
 def _aliases(name: Name) -> list[Name]:
