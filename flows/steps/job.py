@@ -56,7 +56,7 @@ class Job:
         check_name(job.model)
         if not job.paths and not job.recipe.data.download:
             raise HarError(f"Recipe {recipe} names no data set to download; give your recordings with --data PATH.")
-        if not (reference := getattr(job.recipe.training, "base", None)):
+        if not (reference := job.recipe.training.base):
             return job
         base = find_base(reference, model, job.registry)
         shape = Contract.read(base.manifest).input

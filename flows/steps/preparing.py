@@ -61,7 +61,6 @@ def choose(job: Job, batch: Batch, released_labels: Collection[str] = ()) -> Rec
 @task(name="cut windows", cache_policy=NO_CACHE)
 def cut_windows(job: Job, recordings: Recordings) -> Path:
     """What the last run cut is taken over, so that a night's work grows with its new files."""
-    recordings = Recordings(job, recordings) if isinstance(recordings, Batch) else recordings  # until compare has switched
     recipe, selection = job.recipe, recordings.selection
 
     def fill(out: Path) -> None:
@@ -85,7 +84,6 @@ def cut_windows(job: Job, recordings: Recordings) -> Path:
 @task(name="validate", cache_policy=NO_CACHE)
 def validate(job: Job, recordings: Recordings, windows: Path) -> Path:
     """Stores the result, and raises if a critical expectation failed."""
-    recordings = Recordings(job, recordings) if isinstance(recordings, Batch) else recordings  # until compare has switched
     recipe, batch, released = job.recipe, recordings.batch, recordings.released_labels
 
     def fill(out: Path) -> None:

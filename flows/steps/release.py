@@ -142,8 +142,8 @@ def describe(
     (out / lineage.FILE).write_text(record.model_dump_json(), encoding="utf-8")
     variants = load(built.exports / export.VARIANTS, list[export.Variant])
     manifest = make_manifest(evaluation, variants, record, news.drift, split.caveat)
-    with_lists = getattr(job.recipe.export, "manifest_lists", True)
-    (out / "manifest.json").write_bytes(encode_manifest(manifest, with_lists, _MAX_MANIFEST_BYTES))
+    stored = encode_manifest(manifest, job.recipe.export.manifest_lists, _MAX_MANIFEST_BYTES)
+    (out / "manifest.json").write_bytes(stored)
     return manifest
 
 

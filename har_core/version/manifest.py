@@ -26,13 +26,13 @@ def make_manifest(
         "per_person": lineage.per_person,
         "turned": evaluation.turned,
         **asdict(evaluation.steadiness),
-        "with_posture": getattr(evaluation, "with_posture", None),
-        "other_uncertain": getattr(evaluation, "other_uncertain", None),
+        "with_posture": evaluation.with_posture,
+        "other_uncertain": evaluation.other_uncertain,
     }
     manifest = {
         "description": lineage.recipe["description"],
         "placement": lineage.recipe["placement"],
-        "way_up": getattr(evaluation, "way_up", None),
+        "way_up": evaluation.way_up,
         "min_runtime": next(variant.min_runtime for variant in variants if variant.verdict == "shipped"),
         **evaluation.contract.model_dump(),
         "metrics": metrics,

@@ -111,7 +111,7 @@ def label_of(stream: Stream, recipe: Recipe) -> str:
 
 
 def is_background(label: str, recipe: Recipe) -> bool:
-    return label in getattr(recipe.data, "background", ()) and label not in recipe.data.labels
+    return label in recipe.data.background and label not in recipe.data.labels
 
 
 def is_slow(stream: Stream, recipe: Recipe) -> bool:
@@ -133,7 +133,7 @@ def _unwanted(stream: Stream, label: str, recipe: Recipe) -> str | None:
     sensors, data = recipe.windows.wanted, recipe.data
     if data.device and stream.device not in (None, data.device):
         return "another device"
-    if getattr(data, "placements", ()) and stream.placement not in (None, *data.placements):
+    if data.placements and stream.placement not in (None, *data.placements):
         return "another placement"
     if stream.sensor not in sensors and stream.sensor not in recorded_sensors(sensors, []):
         return "another sensor"
