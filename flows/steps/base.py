@@ -1,16 +1,18 @@
 """The version that `training.base` names, on whose network a new model is built."""
 
 import json
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from har_core import starter
 from har_core.errors import HarError
 from har_core.training.history import NETWORK
+from har_core.version.lineage import FILE as LINEAGE
 from registry import NotFound, Registry, split_ref
-
-_LINEAGE = "lineage.json"
 
 
 @dataclass(frozen=True)
@@ -46,5 +48,14 @@ def find_base(reference: str, model: str, registry: Registry) -> Base:
     return _read(version.manifest, lambda name: registry.read(version, name))
 
 
+@contextmanager
+def network_file(base: Base | None) -> Iterator[Path | None]:
+    """Keras opens a network only by its path."""
+    with tempfile.TemporaryDirectory() as folder:
+        if base:
+            Path(folder, NETWORK).write_bytes(base.network)
+        yield Path(folder, NETWORK) if base else None
+
+
 def _read(manifest: dict[str, Any], read: Callable[[str], bytes]) -> Base:
-    return Base(manifest, read(NETWORK), read(_LINEAGE) if _LINEAGE in manifest["files"] else None)
+    return Base(manifest, read(NETWORK), read(LINEAGE) if LINEAGE in manifest["files"] else None)

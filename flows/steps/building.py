@@ -7,6 +7,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from flows.reporting.progress import say
+from flows.steps.base import network_file
 from flows.steps.job import Job
 from flows.steps.preparing import Dataset
 from har_core import export
@@ -28,18 +29,20 @@ def train(job: Job, dataset: Dataset) -> Path:
             from har_core.training import network
 
         windows = Windows(dataset.windows)
-        network.train(windows, rows_of(dataset.split, windows, recipe), recipe, out, lambda epoch: say("train", epoch))
+        with network_file(job.base) as base:
+            rows = rows_of(dataset.split, windows, recipe)
+            network.train(windows, rows, recipe, out, lambda epoch: say("train", epoch), base)
 
-    inputs = dataset.windows.name, dataset.split, recipe.split, recipe.model, recipe.augment, recipe.training
+    method = recipe.split, recipe.model, recipe.augment, recipe.training, job.base and job.base.sha256
+    inputs = dataset.windows.name, dataset.split, method
     return job.stage("network", inputs, fill)
 
 
 @task(name="export", cache_policy=NO_CACHE)
 def export_files(job: Job, network: Path) -> Path:
     options = job.recipe.export
-    folder = job.stage(
-        "exports", (network.name, options, export.REVISION), lambda out: export.export(network, options, out)
-    )
+    inputs = network.name, options.variants, options.max_accuracy_drop, export.REVISION
+    folder = job.stage("exports", inputs, lambda out: export.export(network, options, out))
     for variant in load(folder / export.VARIANTS, list[export.Variant]):
         size = f"{variant.bytes / 1024:.0f} KB, " if variant.bytes else ""
         say("export", f"{variant.name}: {size}{variant.verdict}")
@@ -54,7 +57,7 @@ def evaluate(job: Job, dataset: Dataset, network: Path, exports: Path) -> Path:
             rows, outputs = rows_of(dataset.split, windows, job.recipe), arrays["validation_outputs"]
         save(out / candidate.FILE, candidate.evaluate(model, windows, rows, outputs, job.recipe))
 
-    folder = job.stage("scores", exports.name, fill)
+    folder = job.stage("scores", (exports.name, job.recipe.decision), fill)
     scores = load(folder / candidate.FILE, candidate.Evaluation).scores
     say(
         "score",

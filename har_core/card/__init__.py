@@ -1,6 +1,5 @@
 """`report.html`: the model card, one public file that works offline."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -21,7 +20,7 @@ def render_card(
     selection: Selection,
     quality: Quality,
     epochs: Sequence[Epoch],
-    name_of: Callable[[Stream], str] = lambda stream: stream.dataset,
+    name_of: Callable[[Stream], str],
 ) -> str:
     """`reasons` are the gate's, and empty if it passed."""
     streams, parts = [stream for _, stream in selection.used], selection.parts
@@ -34,7 +33,8 @@ def render_card(
         reasons=reasons,
         checks=quality.checks,
         records=sum(part.records for part in parts),
-        rejected=sum((Counter(part.rejected) for part in parts), Counter[str]()),
+        rejected=selection.rejected,
+        questions=list(dict.fromkeys(question.public for question in selection.questions)),
         left_out=selection.left_out,
         counts=inline(counts_figure(streams, name_of)),
         signals=inline(signals_figure(parts, streams)) if shows_signals else None,
