@@ -1,7 +1,9 @@
 """The `ingest` flow: recordings to stored samples and rejects."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
@@ -11,10 +13,13 @@ from flows.processes.cluster import run_each
 from flows.reporting.progress import say, warn
 from flows.steps.job import Job, existing, workspace_at
 from har_core import downloads, lake
-from har_core.lake import Batch, Part, Skipped, Source
+from har_core.lake import Batch, Source
 from har_core.recipes import load_recipe
 from har_core.recipes.reading import ReadOptions
 from har_core.workspace import Workspace
+
+LISTED = 12
+TASK_BYTES = 16 << 20
 
 
 @flow(name="ingest", persist_result=False)
@@ -38,19 +43,52 @@ def recordings_of(job: Job) -> Batch:
 def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> Batch:
     discovery = lake.discover(paths, options, workspace)
     # What an earlier run read gets no task, which would cost a hundred times as much as finding it.
-    stored = [lake.stored(source, options, workspace) for source in discovery.sources]
-    new = [source for source, part in zip(discovery.sources, stored, strict=True) if not part]
-    calls = [{"source": source, "options": options, "workspace": workspace} for source in new]
-    batch = lake.gather(discovery, [*filter(None, stored), *run_each(read_source, calls)])
-    lake.remember(paths, batch, workspace)
-    kept, records = sum(part.kept for part in batch.parts), sum(part.records for part in batch.parts)
-    say("read", f"{kept:,} of {records:,} records kept; {len(new):,} of {len(stored):,} file(s) new")
-    for assumption in dict.fromkeys(text for part in batch.parts for text in part.assumptions):
+    new = discovery.unread()
+    calls = [{"share": share, "workspace": workspace} for share in _shares([discovery.sources[at] for at in new])]
+    batch = lake.gather(discovery, dict(zip(new, chain.from_iterable(run_each(read_sources, calls)), strict=True)))
+    changes = lake.remember(paths, batch, workspace)
+    say(
+        "read",
+        f"{batch.kept:,} of {batch.records:,} records kept; {len(new):,} of {len(discovery.sources):,} file(s) new",
+    )
+    for assumption in _few(list(dict.fromkeys(text for part in batch.parts for text in part.assumptions))):
         say("assumed", assumption)
-    for skipped in batch.skipped:
-        if skipped.unreadable:
-            warn(f"Skipped {skipped.file}: {skipped.reason}")
+    unreadable = [f"Skipped {skipped.file}: {skipped.reason}" for skipped in batch.skipped if skipped.unreadable]
+    for sentence in (
+        *unreadable,
+        *batch.warnings,
+        *_few([f"Read differently than in the last run: {change}." for change in changes]),
+        *(f"{question.text} {question.remedy}" for question in batch.questions),
+    ):
+        warn(sentence)
     return batch
+
+
+def _few(lines: Sequence[str]) -> list[str]:
+    return [
+        *lines[:LISTED],
+        *[f"{len(lines) - LISTED:,} more like these; `har check` shows the reading"] * (len(lines) > LISTED),
+    ]
+
+
+class Share:
+    """The sources of one task. Prefect would walk through a list or a dataclass, looking for futures."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self.sources = sources
+        self.name = sources[0].name + (f" and {len(sources) - 1:,} more" if len(sources) > 1 else "")
+
+
+def _shares(sources: Sequence[Source]) -> Iterator[Share]:
+    """A task for each source, unless they are many: then small ones go together."""
+    waiting: list[Source] = []
+    size = 0
+    for at, source in enumerate(sources, 1):
+        waiting.append(source)
+        size += sum(file.path.stat().st_size for file in source.files if file.path.exists())
+        if len(sources) <= LISTED or size > TASK_BYTES or at == len(sources):
+            yield Share(waiting)
+            waiting, size = [], 0
 
 
 @task(name="download", cache_policy=NO_CACHE)
@@ -58,6 +96,6 @@ def download(job: Job) -> Path:
     return downloads.fetch(str(job.recipe.data.download), job.workspace, progress=True)
 
 
-@task(name="read", task_run_name="read {source.name}", cache_policy=NO_CACHE)
-def read_source(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped:
-    return lake.ingest(source, options, workspace)
+@task(name="read", task_run_name="read {share.name}", cache_policy=NO_CACHE)
+def read_sources(share: Share, workspace: Workspace) -> list[Any]:
+    return [lake.ingest(source, workspace) for source in share.sources]

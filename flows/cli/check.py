@@ -1,21 +1,24 @@
 """`har check`: what the pipeline would make of some files."""
 
+import math
 import tempfile
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, out, print_json, print_table
+from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, notes, out, print_json, print_table
+from har_core.errors import HarError
 
 if TYPE_CHECKING:
     from har_core.lake import Batch
     from har_core.samples import Stream
 
 LISTED = 12
+PEOPLE_LISTED = 60
 
 
 def check(
@@ -25,17 +28,23 @@ def check(
     settings: Settings = None,
     home: Home = DEFAULT_HOME,
     as_json: Json = False,
+    save: Annotated[bool, typer.Option("--save", help="Write the guesses to the folder's har.toml.")] = False,
 ) -> None:
-    """Read and describe recordings, labelled or not. Stores nothing."""
+    """Read and describe recordings, labelled or not. Stores nothing without --save."""
     from har_core import lake, plots
+    from har_core.lake.freezing import expect_no_rules, save_rules
     from har_core.recipes import load_recipe
     from har_core.workspace import Workspace
 
     options = load_recipe(recipe, settings or ()).read
     if plot:
         plots.expect_drawable(plot)
+    if save and len(paths) > 1:
+        raise HarError("--save writes one har.toml; give one folder at a time.")
+    if save:
+        expect_no_rules(paths[0].expanduser())
     with tempfile.TemporaryDirectory(prefix="har-check-") as scratch:
-        batch = lake.read(paths, options, Workspace(Path(scratch)))
+        batch = lake.read(paths, options, Workspace(Path(scratch), durable=False), hashed=False)
         if plot:
             from har_core.plots.recordings import overview_figure
 
@@ -44,56 +53,75 @@ def check(
             print_json(batch.summary())
         else:
             show(batch)
+    if save:
+        notes.print(f"Wrote {save_rules(paths[0].expanduser(), batch, options)}; correct it where a guess is wrong.")
 
 
 def show(batch: "Batch") -> None:
-    """Print a batch for people: the counts, the streams, every guess and every file that was left out."""
-    summary = batch.summary()
+    """Print a batch for people: who did what for how long, the open questions, every guess and what was left out."""
     streams = [stream for part in batch.parts for stream in part.streams()]
     layouts = ", ".join(sorted({part.layout for part in batch.parts}))
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in summary["rejected"].items())
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in batch.rejected.items())
     out.print(
-        f"Read {_counted(len(batch.parts), 'source')} ({layouts}): {_counted(summary['records'], 'record')}",
-        style="bold",
+        f"Read {_counted(len(batch.parts), 'source')} ({layouts}): {_counted(batch.records, 'record')}", style="bold"
     )
-    out.print(f"Kept {summary['kept']:,}, rejected {reasons or 'none'}")
-    people = sorted({_person(stream) for stream in streams}, key=lambda name: (len(name), name))
-    out.print(f"{'1 person' if len(people) == 1 else f'{len(people):,} people'}: {_some(people, 6)}\n")
-    print_table(["activity", "device", "sensor", "people", "streams", "samples", "rate", "magnitude"], _rows(streams))
+    out.print(f"Kept {batch.kept:,}, rejected {reasons or 'none'}")
+    people = batch.people
+    out.print(f"{'1 person' if len(people) == 1 else f'{len(people):,} people'}, in minutes:\n")
+    _print_minutes(streams, people)
+    if batch.questions:
+        out.print("\nQuestions:", style="bold yellow")
+    for question in batch.questions:
+        out.print(f"  {question.text}", style="yellow")
+        out.print(f"    {question.remedy}")
+    _list("Warning", batch.warnings, "yellow")
+    out.print()
+    print_table(["device", "placement", "sensor", "people", "streams", "samples", "rate", "magnitude"], _rows(streams))
     guesses = defaultdict(list)
-    for file in summary["files"]:
-        for assumption in file["assumptions"]:
-            guesses[assumption].append(file["file"])
+    for part in sorted(batch.parts, key=lambda part: part.name):
+        for assumption in part.assumptions:
+            if "from the path" not in assumption:  # the table shows those
+                guesses[assumption].append(part.name)
     _list("Assumed", [f"{guess}: {_some(files, 1)}" for guess, files in guesses.items()], limit=3 * LISTED)
     for title, unreadable, style in (("Skipped", False, None), ("Could not read", True, "yellow")):
         entries = [f"{entry.file}: {entry.reason}" for entry in batch.skipped if entry.unreadable == unreadable]
         _list(title, entries, style)
-    _list("Warning", _warnings(streams), "yellow")
+
+
+def _print_minutes(streams: Sequence["Stream"], people: Mapping[tuple[str, str], str]) -> None:
+    """Sensors, devices and placements record side by side, so each cell has the longest of theirs."""
+    lanes = Counter[tuple[str, str, object]]()
+    for s in streams:
+        lane = people[s.dataset, s.subject], s.activity or "(no label)", (s.sensor, s.device, s.placement)
+        lanes[lane] += s.samples / (s.rate_hz or math.inf) / 60  # type: ignore[assignment]
+    minutes = {(person, activity): total for (person, activity, _), total in reversed(lanes.most_common())}
+    activities, names = sorted({activity for _, activity in minutes}), list(people.values())[:PEOPLE_LISTED]
+    cells = {key: f"{total:,.{1 + (total < 0.05)}f}" for key, total in minutes.items()}
+    if len(activities) > max(LISTED, len(names)):
+        print_table(
+            ["activity", *names], [[what, *(cells.get((who, what), "") for who in names)] for what in activities]
+        )
+    else:
+        print_table(
+            ["person", *activities], [[who, *(cells.get((who, what), "") for what in activities)] for who in names]
+        )
+    if len(people) > len(names):
+        out.print(f"and {len(people) - len(names):,} more, which --json lists")
 
 
 def _rows(streams: Sequence["Stream"]) -> list[list[str]]:
     groups = defaultdict(list)
     for stream in streams:
-        groups[stream.device or "", stream.sensor, stream.activity or "(no label)"].append(stream)
+        groups[stream.device or "", stream.placement or "", stream.sensor].append(stream)
     rows = []
-    for (device, sensor, activity), group in sorted(groups.items()):
+    for (device, placement, sensor), group in sorted(groups.items()):
         rates = sorted(stream.rate_hz for stream in group if stream.rate_hz)
         ends = dict.fromkeys(f"{rate:,.{int(rate < 10)}f}" for rate in rates[:1] + rates[-1:])
         magnitude = median(stream.median_magnitude for stream in group)
         counts = (len({_person(stream) for stream in group}), len(group), sum(s.samples for s in group))
         rate, unit = f"{'-'.join(ends)} Hz" if ends else "", "rad/s" if sensor == "gyro" else "m/s^2"
-        rows.append([activity, device, sensor, *(f"{n:,}" for n in counts), rate, f"{magnitude:.2f} {unit}"])
+        rows.append([device, placement, sensor, *(f"{n:,}" for n in counts), rate, f"{magnitude:.2f} {unit}"])
     return rows
-
-
-def _warnings(streams: Sequence["Stream"]) -> list[str]:
-    weightless = sorted({s.file for s in streams if s.has_gravity is False and s.samples > 8})
-    if not weightless:
-        return []
-    return [
-        f"{_some(weightless, 2)}: acceleration without gravity, which most models refuse. Export the total "
-        'acceleration ("with g"), or the gravity sensor into the same folder.'
-    ]
 
 
 def _person(stream: "Stream") -> str:

@@ -39,9 +39,15 @@ def evaluate(
     version = registry.get(*split_ref(reference))
     contract, model = Contract.read(version.manifest), LiteModel(registry.read(version, "model.tflite"))
     recipe = load_recipe(None, [*(settings or ()), *(f"data.merge.{pair}" for pair in merge or ())])
+    lists = registry.read(version, "lineage.json") if "lineage.json" in version.manifest["files"] else None
+    lineage = Lineage.read(version.manifest, lists)
     with tempfile.TemporaryDirectory() as scratch:
-        batch = lake.read(paths, recipe.read, Workspace(Path(scratch)))
-        trial = try_on(batch.parts, model, contract, Lineage.read(version.manifest), recipe.data.merge, Path(scratch))
+        batch = lake.read(paths, recipe.read, Workspace(Path(scratch), durable=False))
+        trial = try_on(batch, model, contract, lineage, registry.secret(create=False), recipe.data.merge, Path(scratch))
+    for activity, label in trial.counted_as.items():
+        notes.print(f"Counted {activity} as {label}.")
+    for sentence in (*batch.warnings, *(f"{question.text} {question.remedy}" for question in batch.questions)):
+        notes.print(sentence)
     for skipped in batch.skipped:
         if skipped.unreadable:
             notes.print(f"Skipped {skipped.file}: {skipped.reason}")

@@ -1,131 +1,82 @@
 """Finding the sources among files, folders and archives."""
 
-import os
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any
 
-from har_core.errors import HarError
-from har_core.lake.hashes import Hashes
-from har_core.lake.unpacking import is_hidden, unpack
+from har_core.lake.index import LARGE_BYTES, Index
+from har_core.lake.ingestion import inputs_of
+from har_core.lake.instructions import Instructions
+from har_core.lake.unpacking import opened
+from har_core.lake.walking import absolute, walk
 from har_core.recipes.reading import ReadOptions
-from har_core.sources import LAYOUTS
+from har_core.sources import LAYOUTS, text
 from har_core.sources.containers import container_of
-from har_core.sources.source import File, Origin, Skipped, Source, Unreadable
+from har_core.sources.source import File, Skipped, Source, Unreadable
 from har_core.workspace import Workspace
-
-_COMPANION = re.compile(r"labels\.txt|metadata\.csv|.*grav.*\.(csv|tsv|txt)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Discovery:
     sources: list[Source]
+    folders: list[Path]
+    """Each source's stage, which may not exist yet."""
     skipped: list[Skipped]
-    hashes: dict[Origin, str]
-    """Of the user's files that the sources come from."""
+    warnings: list[str]
+    index: Index
+
+    def known(self, at: int) -> Any:
+        """What an earlier run made of a source, if that still stands."""
+        fact = self.index.facts(self.sources[at].files[0]).get(self.folders[at].name)
+        return fact if isinstance(fact, dict) or self.index.has_stage(self.folders[at]) else None
+
+    def unread(self) -> list[int]:
+        return [at for at in range(len(self.sources)) if self.known(at) is None]
 
 
-def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> Discovery:
-    """Every file under `paths` ends up in a source or among the skipped."""
-    hashes = Hashes(workspace)
-    files, skipped = _apart(entry for path in paths for entry in _entries(path, workspace))
-    files, unopened = _apart(entry for file in _named_once(files) for entry in _opened(file, hashes, workspace))
-    skipped += unopened
-    sources = []
+def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace, hashed: bool = True) -> Discovery:
+    """Every file under `paths` ends up in a source or among the skipped. See `lake.read` for `hashed`."""
+    index, instructions = Index(workspace), Instructions(options, [absolute(path) for path in paths])
+    listed, skipped = walk(paths, workspace)
+    unasked = {file.name for file in listed if not file.asked}
+    sizes = Counter(file.origin.bytes for file in listed)
+    files = []
+    for file in instructions.without_rules(listed):
+        try:
+            if left_out := instructions.skips(file):
+                skipped.append(left_out)
+                continue
+            if file.origin.bytes > LARGE_BYTES and not hashed and sizes[file.origin.bytes] == 1:
+                index.stand_in(file.origin)
+            elif file.origin.bytes > LARGE_BYTES and not index.knows(file.origin):
+                _expect_no_film(file)
+            for entry in opened(replace(file, sha256=index.hash_of(file.origin)), index, workspace):
+                (files if isinstance(entry, File) else skipped).append(entry)  # type: ignore[attr-defined]
+        except (Unreadable, OSError) as error:
+            if isinstance(error, OSError) and error.filename != str(file.path):
+                raise  # the workspace's fault, not the file's
+            skipped.append(Skipped.because(file.name, error))
+    files = instructions.without_rules(files)
+    outcomes = [instructions.skips(file) or instructions.applied(file) for file in files]
+    found = [*outcomes, *_claimed([file for file in outcomes if isinstance(file, File)], index)]
+    sources = [source for source in found if isinstance(source, Source) and source.files[0].asked]
+    skipped = [entry for entry in (*skipped, *found) if isinstance(entry, Skipped) and entry.file not in unasked]
+    folders = [workspace.folder("samples", inputs_of(source)) for source in sources]
+    return Discovery(sources, folders, skipped, instructions.warnings, index)
+
+
+def _expect_no_film(file: File) -> None:
+    """Studies keep films beside their recordings, and those are not worth hashing."""
+    if not container_of(file.path, file.name):
+        text.head(file.path, None)
+
+
+def _claimed(files: list[File], index: Index) -> Iterator[Source | Skipped]:
     for find in dict.fromkeys(layout.find for layout in LAYOUTS.values()):
-        found = list(find(files, options))
+        found = list(find(files, index.recall))
         claimed = {file.name for source in found if isinstance(source, Source) for file in source.files}
         claimed |= {entry.file for entry in found if isinstance(entry, Skipped)}
-        unasked = {file.name for file in files if not file.asked}
-        for entry in found:
-            if isinstance(entry, Skipped):
-                skipped += [entry] if entry.file not in unasked else []
-            elif entry.name not in unasked:
-                try:
-                    sources.append(_completed(entry, options, hashes))
-                except (Unreadable, OSError) as error:
-                    skipped.append(Skipped.because(entry.name, error))
         files = [file for file in files if file.name not in claimed]
-    origins = {file.origin: hashes.of(file.origin) for source in sources for file in source.files}
-    hashes.save()
-    return Discovery(sources, skipped, origins)
-
-
-def _entries(given: Path, workspace: Workspace) -> Iterator[File | Skipped]:
-    root = Path(os.path.abspath(given.expanduser()))  # noqa: PTH100 (a link's own name may be its label)
-    if not root.exists():
-        raise HarError(f"{given} does not exist; give a file, a folder or an archive of recordings.")
-    if root.is_dir():
-        yield from _walk(root, 1, {workspace.root.resolve()} - {root.resolve()})
-        return
-    yield _file(root, 1)
-    for name in os.listdir(root.parent) if os.access(root.parent, os.R_OK) else ():  # noqa: PTH208
-        if _COMPANION.fullmatch(name) and isinstance(file := _file(root.parent / name, 1), File):
-            yield replace(file, asked=False)
-
-
-def _walk(folder: Path, depth: int, visited: set[Path]) -> Iterator[File | Skipped]:
-    if folder.resolve() in visited or (folder / "stages" / "samples").is_dir():
-        return  # a loop of links, or a workspace
-    visited.add(folder.resolve())
-    for path in sorted(folder.iterdir()):
-        name = "/".join(path.parts[-depth - 1 :])
-        try:
-            if is_hidden(path.name):
-                yield Skipped(name, "is hidden")
-            elif path.is_dir():
-                yield from _walk(path, depth + 1, visited)
-            else:
-                yield _file(path, depth + 1)
-        except OSError as error:
-            yield Skipped.because(name, error)
-
-
-def _file(path: Path, depth: int) -> File | Skipped:
-    if not path.is_file():
-        return Skipped("/".join(path.parts[-depth:]), "is no regular file; save the recording as one")
-    return File(path, path, depth, Origin.of(path))
-
-
-def _opened(file: File, hashes: Hashes, workspace: Workspace) -> list[File | Skipped]:
-    """The file, or what it holds if it is a container."""
-    try:
-        container = file.asked and container_of(file.path, file.name)
-    except OSError as error:
-        return [Skipped.because(file.name, error)]
-    try:
-        return unpack(file, container, hashes.of(file.origin), workspace) if container else [file]
-    except Unreadable as error:
-        return [Skipped.because(file.name, error)]
-
-
-def _apart(entries: Iterable[File | Skipped]) -> tuple[list[File], list[Skipped]]:
-    found = list(dict.fromkeys(entries))
-    return [one for one in found if isinstance(one, File)], [one for one in found if isinstance(one, Skipped)]
-
-
-def _named_once(files: list[File]) -> list[File]:
-    """Each file once, and under a name that no other has."""
-    ranked = sorted(files, key=lambda file: (file.asked, file.depth))
-    files = sorted({file.place: file for file in ranked}.values(), key=lambda file: file.place)
-    for _ in range(max((len(file.place.parts) for file in files), default=0)):
-        uses = Counter(file.name for file in files)
-        if len(uses) == len(files):
-            break
-        files = [replace(file, depth=file.depth + (uses[file.name] > 1)) for file in files]
-    return files
-
-
-def _completed(source: Source, options: ReadOptions, hashes: Hashes) -> Source:
-    place = source.files[0].place
-    names = (
-        name
-        for pattern, name in options.datasets.items()
-        for known in (Path(pattern).expanduser().absolute().as_posix(), f"*/{Path(pattern).as_posix()}")
-        if any(path.as_posix() == known or fnmatch(path.as_posix(), known) for path in (place, *place.parents))
-    )
-    files = tuple(replace(file, sha256=file.sha256 or hashes.of(file.origin)) for file in source.files)
-    return replace(source, files=files, dataset=next(names, source.layout))
+        yield from found

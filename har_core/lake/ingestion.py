@@ -1,84 +1,84 @@
-"""Reading one source into a content-keyed stage."""
+"""Parsing one source into a stage that is keyed by its bytes."""
 
-import tempfile
-from dataclasses import replace
+import json
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-import polars as pl
+import numpy as np
 
 from har_core.ahead import one_ahead
-from har_core.lake.part import FORMAT, Fingerprint, Part
+from har_core.lake.index import failure
+from har_core.lake.part import FORMAT, Parsed
 from har_core.lake.rules import Duplicates, check_values
 from har_core.lake.streams import Divider
 from har_core.lake.writer import Writer
-from har_core.recipes.reading import ReadOptions
 from har_core.sources import LAYOUTS
+from har_core.sources.records import Records
 from har_core.sources.source import Skipped, Source, Unreadable
 from har_core.workspace import Workspace
 
+SMALL_BYTES = 4 << 20
+"""Up to this, a source is not worth a second thread."""
 
-def ingest(source: Source, options: ReadOptions, workspace: Workspace) -> Part | Skipped:
-    """A source's part, which is read only if no stage holds it yet."""
-    inputs = _inputs(source, options)
+
+def inputs_of(source: Source) -> object:
+    return FORMAT, source.layout, source.take, source.hints, [(file.sha256, file.settings.key) for file in source.files]
+
+
+def ingest(source: Source, workspace: Workspace) -> Any:
+    """The JSON of its `Parsed`, or of why the bytes cannot be used. `Skipped` if they could not be looked at."""
     try:
-        return Part.load(workspace.stage("samples", inputs, lambda folder: _fill(folder, source, options)))
+        try:
+            folder = workspace.stage("samples", inputs_of(source), lambda folder: _fill(folder, source))
+        except Unreadable as error:
+            _expect_untouched(source)
+            return failure(error)
     except Unreadable as error:
         return Skipped.because(source.name, error)
+    return json.loads((folder / "parsed.json").read_bytes())
 
 
-def stored(source: Source, options: ReadOptions, workspace: Workspace) -> Part | None:
-    """The part that an earlier `ingest` left, if any."""
-    folder = workspace.folder("samples", _inputs(source, options))
-    return Part.load(folder) if folder.is_dir() else None
-
-
-def _inputs(source: Source, options: ReadOptions) -> object:
-    files = [(file.name, file.sha256) for file in source.files]
-    return FORMAT, files, replace(source, files=()), options.model_dump(exclude={"datasets"})
-
-
-def _fill(folder: Path, source: Source, options: ReadOptions) -> None:
+def _fill(folder: Path, source: Source) -> None:
     try:
-        _read(folder, source, options).save()
+        with np.errstate(invalid="ignore", over="ignore"):  # rejected records are carried along, whatever they hold
+            (folder / "parsed.json").write_text(json.dumps(_parse(folder, source)), encoding="utf-8")
     finally:
-        # Whatever came of reading a file that moved underfoot, a failure included, says nothing about it.
-        for file in source.files:
-            file.origin.expect_untouched()
+        _expect_untouched(source)
 
 
-def _read(folder: Path, source: Source, options: ReadOptions) -> Part:
-    layout = LAYOUTS[source.layout]
-    assumptions: list[str] = []
-    divider, records = Divider(layout.interleaved), 0
-    with Writer(folder, source) as writer, tempfile.TemporaryFile(dir=folder) as scratch:
-        duplicates = Duplicates(scratch)
-        for block in one_ahead(layout.read(source, options, assumptions.append)):
+def _expect_untouched(source: Source) -> None:
+    """Whatever came of reading a file that moved underfoot, a failure included, says nothing about it."""
+    for file in source.files:
+        file.origin.expect_untouched()
+
+
+def _parse(folder: Path, source: Source) -> Parsed:
+    layout, sizes = LAYOUTS[source.layout], [file.path.stat().st_size for file in source.files]
+    assumptions: dict[str, None] = {}
+    guesses: dict[str, Any] = {}
+
+    def assume(text: str, /, **keys: Any) -> None:
+        assumptions[text] = None
+        guesses.update(keys)
+
+    blocks: Iterable[Records] = layout.read(source, assume)
+    divider, records, linear = Divider(layout.interleaved), 0, False
+    with Writer(folder) as writer, Duplicates(folder) as duplicates:
+        for block in one_ahead(iter(blocks)) if sum(sizes) > SMALL_BYTES else blocks:
             block = duplicates.check(check_values(block))
-            records += len(block)
-            writer.reject(block.select("line", "reason", "text").drop_nulls("reason"))
-            writer.keep(divider.add(block.drop("text").filter(pl.col("reason").is_null())))
+            records, linear = records + len(block), block.linear
+            writer.reject(block)
+            writer.keep(divider.add(block))
         writer.keep(divider.finish())
-        digest = writer.finish(layout.precut)
-    kept = records - writer.rejected.total()
-    if not kept:
-        raise Unreadable(_why_nothing_is_kept(folder, records))
-    return Part(
-        folder=folder,
-        name=source.name,
-        digest=digest,
-        files=tuple(Fingerprint(file.name, file.sha256, file.path.stat().st_size) for file in source.files),
-        layout=source.layout,
-        take=source.take,
-        records=records,
-        kept=kept,
-        rejected=dict(sorted(writer.rejected.items())),
-        assumptions=tuple(dict.fromkeys(assumptions)),
-    )
+        streams = writer.finish(linear)
+    if not streams:
+        raise Unreadable(_why_nothing_is_kept(records, *writer.first_reject))
+    return Parsed(records, dict(sorted(writer.rejected.items())), list(assumptions), guesses, streams, sizes)
 
 
-def _why_nothing_is_kept(folder: Path, records: int) -> str:
+def _why_nothing_is_kept(records: int, line: int, reason: str, text: str) -> str:
     if not records:
         return "has no record; export the recording again"
-    _, line, reason, text = pl.read_parquet(folder / "rejects.parquet", n_rows=1, glob=False).row(0)
     remedy = "name its labels in read.labels" if reason == "unknown_activity" else "export it again"
     return f"has no usable record among {records:,} (line {line} is {reason}: {text[:80]!r}); {remedy}"

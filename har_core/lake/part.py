@@ -1,17 +1,63 @@
-"""The stored samples, rejects and stream profiles of one source."""
+"""One source's stored samples: as they were parsed, and under their names."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from har_core.samples import Signal, Stream
 
 FORMAT = 2
 """Of a part's files and of the rules that fill them. It is in the stage's key, so raising it reads all again."""
+
+
+class Heading(NamedTuple):
+    """What all the samples of a stream share. The fields before `placement` go into `Part.digest`."""
+
+    subject: str | None
+    device: str | None
+    activity: str | None
+    take: str | None
+    sensor: str
+    restarts: int = 0
+    """How often this clock has started again."""
+    placement: str | None = None
+    number: int = 0
+    """Of the stream in its file."""
+
+
+class Written(NamedTuple):
+    """A stream as the file's own contents give it."""
+
+    heading: Heading
+    spans: list[list[int]]
+    """Row group, start and stop of each of its pieces in samples.parquet."""
+    digests: list[str]
+    """Of each piece with this heading."""
+    profile: dict[str, Any]
+    """The measured fields of a `Stream`."""
+    sketch: str
+    """See `profiles.Sketch`."""
+
+
+class Parsed(NamedTuple):
+    """What parsing a source gave. It holds nothing that the source's path said."""
+
+    records: int
+    rejected: dict[str, int]
+    assumptions: list[str]
+    guesses: dict[str, Any]
+    streams: list[Written]
+    sizes: list[int]
+    """Of its files, in bytes."""
+
+    @classmethod
+    def of(cls, stored: list[Any]) -> "Parsed":
+        """From its JSON."""
+        parsed = cls(*stored)
+        return parsed._replace(streams=[Written(Heading(*heading), *rest) for heading, *rest in parsed.streams])
 
 
 @dataclass(frozen=True)
@@ -21,9 +67,17 @@ class Fingerprint:
     bytes: int
 
 
+class Place(NamedTuple):
+    """Where a stream's samples are."""
+
+    number: int
+    spans: list[list[int]]
+
+
 @dataclass(frozen=True)
 class Part:
     folder: Path
+    """Keyed by the files' bytes, so the same under another name."""
     name: str
     digest: str
     """Of what the samples mean, so the same wherever the file lies and however it is encoded."""
@@ -34,34 +88,21 @@ class Part:
     kept: int
     rejected: dict[str, int]
     assumptions: tuple[str, ...]
+    contents: dict[str, tuple[Stream, Place]] = field(compare=False, repr=False)
+    """By `Stream.stream`, in file order."""
 
     def __hash__(self) -> int:
-        return hash(self.folder)
-
-    @classmethod
-    def load(cls, folder: Path) -> "Part":
-        stored = json.loads((folder / "part.json").read_text(encoding="utf-8"))["part"]
-        stored["files"] = tuple(Fingerprint(**file) for file in stored["files"])
-        return cls(**stored | {"folder": folder, "assumptions": tuple(stored["assumptions"])})
-
-    def save(self) -> None:
-        stored = {"format": FORMAT, "part": asdict(self) | {"folder": None}}
-        (self.folder / "part.json").write_text(json.dumps(stored), encoding="utf-8")
+        return hash((self.name, self.digest))
 
     def streams(self) -> list[Stream]:
         """In file order."""
-        rows = (
-            pl.read_parquet(self.folder / "streams.parquet", glob=False).drop("number", "spans").iter_rows(named=True)
-        )
-        return [Stream(mean_xyz=tuple(row.pop("mean_xyz")), **row) for row in rows]
+        return [stream for stream, _ in self.contents.values()]
 
     def signal(self, stream: Stream) -> Signal:
         """One stream's samples. Only the row groups that hold them are read."""
-        times, values = [], []
-        for group, start, stop in _spans(self.folder)[stream.stream]:
-            stored = _row_group(self.folder, group)
-            times.append(stored.time_ns[start:stop])
-            values.append(stored.xyz[start:stop])
+        times, values = zip(
+            *(piece_of(self.folder, span) for span in self.contents[stream.stream][1].spans), strict=True
+        )
         return in_order(Signal(np.concatenate(times), np.concatenate(values)))
 
 
@@ -73,16 +114,19 @@ def in_order(signal: Signal) -> Signal:
     return Signal(signal.time_ns[order], signal.xyz[order])
 
 
-@lru_cache(maxsize=8)
-def _spans(folder: Path) -> dict[str, list[list[int]]]:
-    streams = pl.read_parquet(folder / "streams.parquet", columns=["stream", "spans"], glob=False)
-    return dict(streams.iter_rows())
+def piece_of(folder: Path, span: list[int]) -> Signal:
+    """In file order."""
+    group, start, stop = span
+    stored = _row_group(folder, group)
+    return Signal(stored.time_ns[start:stop], stored.xyz[start:stop])
 
 
 @lru_cache(maxsize=6)
 def _row_group(folder: Path, group: int) -> Signal:
     import pyarrow.parquet as pq
 
-    with pq.ParquetFile(folder / "samples.parquet") as file:
-        rows = pl.DataFrame(file.read_row_group(group, columns=["time_ns", "x", "y", "z"]))
-    return Signal(rows["time_ns"].to_numpy(), rows.select("x", "y", "z").to_numpy(order="c"))
+    with (folder / "samples.parquet").open("rb") as file:
+        rows = pq.ParquetFile(file).read_row_group(group, columns=["time_ns", *"xyz"], use_threads=False)
+    # By way of DLPack, as pyarrow's own conversion imports pandas.
+    time_ns, *xyz = (np.from_dlpack(column.combine_chunks()) for column in rows.columns)
+    return Signal(time_ns, np.column_stack(xyz))

@@ -3,33 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
-from har_core.lake.rules import sensors_in
+from har_core.lake.part import Heading
 from har_core.samples import Floats, Integers
-from har_core.sources.source import Records, Unreadable, axes
+from har_core.sources.records import Channel, Records
+from har_core.sources.source import Unreadable
 
 PIECE_SAMPLES = 1 << 18
 MAX_STREAMS = 100_000
 MAX_LATE_NS = 250_000_000
 """A sample that is further behind the one before it means that the clock has started again."""
-
-
-class Heading(NamedTuple):
-    """What all the samples of a stream share."""
-
-    subject: str
-    device: str | None
-    activity: str | None
-    take: str | None
-    sensor: str
-    restarts: int = 0
-    """How often this clock has started again."""
-    number: int = 0
-    """Of the stream in its file."""
+_ROLES = ("subject", "device", "activity", "take")
 
 
 class Piece(NamedTuple):
@@ -48,13 +36,14 @@ class _Open:
 
     def release(self, at_least: int) -> Iterator[Piece]:
         while sum(len(piece.line) for piece in self.waiting) >= at_least:
-            columns = [np.concatenate(column) for column in list(zip(*self.waiting, strict=True))[1:]]
+            _, *pieces = zip(*self.waiting, strict=True)
+            columns = [np.concatenate(column) if len(column) > 1 else column[0] for column in pieces]
             self.waiting = [Piece(self.heading, *(column[PIECE_SAMPLES:] for column in columns))]
             yield Piece(self.heading, *(column[:PIECE_SAMPLES] for column in columns))
 
 
 class Divider:
-    """Takes blocks of kept records and gives pieces of streams. A stream ends when a label or the clock does."""
+    """Takes blocks of records and gives pieces of streams. A stream ends when a label or the clock does."""
 
     def __init__(self, interleaved: bool) -> None:
         self._interleaved = interleaved
@@ -63,14 +52,12 @@ class Divider:
         self._restarts: Counter[object] = Counter()
         self._streams = 0
 
-    def add(self, kept: Records) -> Iterator[Piece]:
-        if "take" not in kept.columns:
-            kept = kept.with_columns(take=None)
-        for sensor in sensors_in(kept):
-            samples = kept.drop_nulls(axes(sensor))
-            if self._interleaved:
-                samples = samples.sort("subject", "device", maintain_order=True)
-            for run in _runs(samples, sensor):
+    def add(self, records: Records) -> Iterator[Piece]:
+        for channel in records.values:
+            rows = records.having(channel)
+            if self._interleaved and (lanes := records.lanes("subject", "device")).any():
+                rows = rows[np.argsort(lanes[rows], kind="stable")]
+            for run in _runs(records, rows, channel):
                 yield from self._extend(run)
 
     def finish(self) -> Iterator[Piece]:
@@ -78,13 +65,13 @@ class Divider:
             yield from stream.release(1)
 
     def _extend(self, run: Piece) -> Iterator[Piece]:
-        subject, device, _, take, sensor, *_ = run.heading
-        clock = (subject, device, take, sensor)
+        subject, device, _, take, sensor, _, placement, _ = run.heading
+        clock = (subject, device, take, sensor, placement)
         if int(run.time_ns[0]) < self._last_ns.get(clock, -np.inf) - MAX_LATE_NS:
             self._restarts[clock] += 1
         self._last_ns[clock] = int(run.time_ns[-1])
         heading = run.heading._replace(restarts=self._restarts[clock], number=self._streams)
-        lane = clock if self._interleaved else sensor
+        lane = clock if self._interleaved else (sensor, placement)
         stream = self._open.get(lane)
         if not stream or stream.heading[:-1] != heading[:-1]:
             yield from stream.release(1) if stream else ()
@@ -99,17 +86,13 @@ class Divider:
         yield from stream.release(PIECE_SAMPLES)
 
 
-def _runs(samples: Records, sensor: str) -> Iterator[Piece]:
-    if samples.is_empty():
+def _runs(records: Records, rows: Integers, channel: Channel) -> Iterator[Piece]:
+    if not len(rows):
         return
-    labels = pl.col("subject", "device", "activity", "take")
-    breaks = pl.any_horizontal(labels.ne_missing(labels.shift())) | (pl.col("time_ns").diff() < -MAX_LATE_NS)
-    starts = samples.select(breaks.fill_null(True).arg_true()).to_series().to_list()
-    line, time_ns = samples["line"].to_numpy(), samples["time_ns"].to_numpy()
-    xyz = np.column_stack([samples[axis].to_numpy() for axis in axes(sensor)])
-    headings = samples.select(labels.gather(starts).cast(pl.String)).iter_rows()
-    for start, stop, (subject, device, activity, take) in zip(
-        starts, [*starts[1:], len(samples)], headings, strict=True
-    ):
-        heading = Heading(subject, device, activity, take, sensor)
+    lanes, line, time_ns = (column.take(rows) for column in (records.lanes(*_ROLES), records.line, records.time_ns))
+    xyz: Floats = records.values[channel].take(rows, axis=0)
+    breaks = np.flatnonzero((lanes[1:] != lanes[:-1]) | (np.diff(time_ns) < -MAX_LATE_NS)) + 1
+    for start, stop in pairwise([0, *breaks.tolist(), len(rows)]):
+        subject, device, activity, take = (records.label(role, rows[start]) for role in _ROLES)
+        heading = Heading(subject, device, activity, take, channel.sensor, placement=channel.placement)
         yield Piece(heading, line[start:stop], time_ns[start:stop], xyz[start:stop])

@@ -9,11 +9,12 @@ import json
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from har_core.lake.index import Index, failure, unless_failed
 from har_core.sources.containers import Container, Member, container_of
 from har_core.sources.source import File, NoRecording, Skipped, Unreadable
 from har_core.workspace import Workspace
 
-FORMAT = 1
+_STAGE_FORMAT = 2
 MAX_NESTING = 6
 MAX_MEMBERS = 100_000
 MAX_BYTES = 64 << 30
@@ -30,25 +31,44 @@ def is_hidden(name: str) -> bool:
     return name.startswith((".", "~$", "__MACOSX"))
 
 
-def unpack(archive: File, container: Container, sha256: str, workspace: Workspace) -> list[File | Skipped]:
-    """The files in `archive`, as if it were a folder."""
+def opened(file: File, index: Index, workspace: Workspace) -> list[File | Skipped]:
+    """The file itself, or if it is a container, the files in it as if it were a folder."""
+    key = f"members {file.place[-1].lower().endswith('.xls')}"
+    members = index.facts(file).get(key, ())
+    if members is None:
+        return [file]
+    folder = workspace.folder("unpacked", (_STAGE_FORMAT, file.sha256)) if isinstance(members, list) else None
+    if members == () or (folder and not index.has_stage(folder)):
+        try:
+            folder, members = _unpacked(file, workspace)
+        except Unreadable as error:
+            members = failure(error)
+        file.origin.expect_untouched()
+        index.note(file, key, members)
+    if unless_failed(members) is None or folder is None:
+        return [file]
+    found: list[File | Skipped] = []
+    for entry in members:
+        place, depth = (*file.place, *entry["name"]), file.depth + len(entry["name"])
+        member = File(folder / entry.get("file", ""), place, depth, file.origin, entry.get("sha256", ""), file.asked)
+        found.append(member if "file" in entry else Skipped(member.name, entry["reason"], entry["unreadable"]))
+    return found or [Skipped(file.name, "is an empty archive; give one that holds recordings")]
+
+
+def _unpacked(archive: File, workspace: Workspace) -> tuple[Path | None, Any]:
+    if not (container := container_of(archive.path, archive.name)):
+        return None, None
 
     def fill(folder: Path) -> None:
-        unpacker = _Unpacker(folder, archive.path.stat().st_size)
+        unpacker = _Unpacker(folder, archive.origin.bytes)
         try:
             unpacker.open(archive.path, container, (), 1)
         finally:
             archive.origin.expect_untouched()
-        index = {"format": FORMAT, "members": unpacker.index}
-        (folder / "index.json").write_text(json.dumps(index), encoding="utf-8")
+        (folder / "index.json").write_text(json.dumps({"members": unpacker.index}), encoding="utf-8")
 
-    folder = workspace.stage("unpacked", (FORMAT, sha256), fill)
-    found: list[File | Skipped] = []
-    for entry in json.loads((folder / "index.json").read_bytes())["members"]:
-        place, depth = archive.place.joinpath(*entry["name"]), archive.depth + len(entry["name"])
-        file = File(folder / entry.get("file", ""), place, depth, archive.origin, entry.get("sha256", ""))
-        found.append(file if "file" in entry else Skipped(file.name, entry["reason"], entry["unreadable"]))
-    return found or [Skipped(archive.name, "is an empty archive; give one that holds recordings")]
+    folder = workspace.stage("unpacked", (_STAGE_FORMAT, archive.sha256), fill)
+    return folder, json.loads((folder / "index.json").read_bytes())["members"]
 
 
 class _Unpacker:

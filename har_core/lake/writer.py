@@ -1,7 +1,6 @@
-"""Writing a part's Parquet files as the records go by."""
+"""Writing a source's Parquet files as the records go by."""
 
 import hashlib
-import json
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -12,128 +11,120 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from har_core.lake.part import in_order
-from har_core.lake.profiles import Measures, mark, measure, profile
-from har_core.lake.streams import PIECE_SAMPLES, Heading, Piece
+from har_core.lake.part import Heading, Written, in_order
+from har_core.lake.profiles import Measures, mark, measure, profile, sketch
+from har_core.lake.streams import PIECE_SAMPLES, Piece
 from har_core.samples import Signal
-from har_core.sources import DATA_SETS
-from har_core.sources.source import Records, Source
+from har_core.sources.records import REASONS, Records
 
 MAX_TEXT_CHARS = 1000
 
 SAMPLES = pl.Schema({"number": pl.Int32, "line": pl.Int64, "time_ns": pl.Int64} | dict.fromkeys("xyz", pl.Float32))
-REJECTS = pl.Schema({"file": pl.String, "line": pl.Int64, "reason": pl.String, "text": pl.String})
-STREAMS = pl.Schema(
-    dict.fromkeys(["stream", "file", "dataset", "subject", "device", "recording", "activity", "sensor"], pl.String())
-    | dict.fromkeys(["placement", "mark"], pl.String())
-    | dict.fromkeys(["samples", "start_ns", "end_ns"], pl.Int64())
-    | dict.fromkeys(["rate_hz", "median_magnitude", "peak"], pl.Float64())
-    | dict.fromkeys(["has_gravity", "precut"], pl.Boolean())
-    | {"mean_xyz": pl.List(pl.Float64), "number": pl.Int32, "spans": pl.List(pl.List(pl.Int64))}
-)
-"""A `Stream`, and where its samples are: their `number`, and spans of row group, start and stop."""
+REJECTS = pl.Schema({"line": pl.Int64, "reason": pl.String, "text": pl.String})
+
+_FORMS: dict[str, dict[str, Any]] = {
+    "samples": {
+        "compression": "none",
+        "use_dictionary": False,
+        "write_statistics": ["number"],
+        "store_schema": False,
+        "column_encoding": dict.fromkeys(["number", "line", "time_ns"], "DELTA_BINARY_PACKED"),
+    },
+    "rejects": {},
+}
 
 
 @dataclass
-class _Written:
-    stream: str
-    recording: str
+class _Growing:
     first_line: int
     mark: str
+    sketch: str
     measures: list[Measures] = field(default_factory=list)
     spans: list[list[int]] = field(default_factory=list)
     digests: list[str] = field(default_factory=list)
 
 
 class Writer(ExitStack):
-    """Fills a folder with samples.parquet, rejects.parquet and streams.parquet."""
+    """Fills a folder with samples.parquet, and with rejects.parquet if there are any."""
 
-    def __init__(self, folder: Path, source: Source) -> None:
-        import pyarrow.parquet as pq
-
+    def __init__(self, folder: Path) -> None:
         super().__init__()
         self.rejected: Counter[str] = Counter()
-        self._folder, self._source = folder, source
-        self._streams: dict[Heading, _Written] = {}
+        self.first_reject = (0, "", "")
+        """Line, reason and text."""
+        self._folder = folder
+        self._files: dict[str, Any] = {}
+        self._streams: dict[Heading, _Growing] = {}
         self._waiting: list[Piece] = []
         self._rows = self._groups = 0
-        self._samples = self.enter_context(
-            pq.ParquetWriter(
-                folder / "samples.parquet",
-                SAMPLES.to_frame().to_arrow().schema,
-                compression="none",
-                use_dictionary=["number"],
-                write_statistics=["number"],
-                column_encoding=dict.fromkeys(["line", "time_ns"], "DELTA_BINARY_PACKED"),
-            )
-        )
-        schema = REJECTS.to_frame().to_arrow().schema
-        self._rejects = self.enter_context(pq.ParquetWriter(folder / "rejects.parquet", schema))
 
     def reject(self, records: Records) -> None:
-        if len(records):
-            self.rejected.update(dict(records["reason"].value_counts().iter_rows()))
-            text = pl.col("text").str.strip_chars_end("\r\n").str.head(MAX_TEXT_CHARS)
-            rows = records.select(
-                pl.lit(self._source.name).alias("file"), "line", pl.col("reason").cast(pl.String), text
-            )
-            self._rejects.write_table(rows.to_arrow())
+        if len(rows := np.flatnonzero(records.reason)):
+            reasons = [REASONS[code - 1] for code in records.reason[rows].tolist()]
+            texts = [text[: MAX_TEXT_CHARS + 2].rstrip("\r\n")[:MAX_TEXT_CHARS] for text in records.texts(rows)]
+            if not self.rejected:
+                self.first_reject = int(records.line[rows[0]]), reasons[0], texts[0]
+            self.rejected.update(reasons)
+            self._write("rejects", pl.DataFrame([records.line[rows], reasons, texts], REJECTS, orient="col").to_arrow())
 
     def keep(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
-            heading = piece.heading
-            digest = _hash(heading[:-1], piece.time_ns.data, (piece.xyz + np.float32(0)).data)  # -0.0 is 0.0
-            if heading not in self._streams:
-                clock = (heading.subject, heading.device, heading.take, heading.restarts)
-                recording = _hash((self._source.dataset, self._source.take, clock))
-                self._streams[heading] = _Written(
-                    _hash((recording, digest)), recording, int(piece.line[0]), mark(piece.xyz)
-                )
-            written = self._streams[heading]
-            written.digests.append(digest)
-            written.measures.append(measure(in_order(Signal(piece.time_ns, piece.xyz))))
-            written.spans.append([self._groups, self._rows, self._rows + len(piece.line)])
+            if piece.heading not in self._streams:
+                self._streams[piece.heading] = _Growing(int(piece.line[0]), mark(piece.xyz), sketch(piece.xyz))
+            stream, signal = self._streams[piece.heading], Signal(piece.time_ns, piece.xyz)
+            stream.digests.append(digest_of(piece.heading, signal))
+            stream.measures.append(measure(in_order(signal)))
+            stream.spans.append([self._groups, self._rows, self._rows + len(piece.line)])
             self._waiting.append(piece)
             self._rows += len(piece.line)
             if self._rows >= PIECE_SAMPLES:
                 self._flush()
 
-    def finish(self, precut: bool) -> str:
-        """Write what is left, and return the digest of all the samples."""
+    def finish(self, linear: bool) -> list[Written]:
+        """Write what is left, and return the streams in file order."""
         self._flush()
-        streams = sorted(self._streams.items(), key=lambda item: (item[1].first_line, item[0].sensor))
-        rows = [self._row(heading, written) | {"precut": precut} for heading, written in streams]
-        # By way of JSON, as polars makes a series of each list that it gets from Python.
-        pl.read_json(json.dumps(rows).encode(), schema=STREAMS).write_parquet(self._folder / "streams.parquet")
-        return _hash([(written.stream, written.digests) for _, written in streams], size=32)
-
-    def _row(self, heading: Heading, written: _Written) -> dict[str, Any]:
-        known = DATA_SETS.get(self._source.layout)
-        worn = known and (known.worn.get(heading.device or "") or self._source.placement or heading.take)
-        return {
-            "placement": worn,
-            "mark": written.mark,
-            "stream": written.stream,
-            "file": self._source.name,
-            "dataset": self._source.dataset,
-            "recording": written.recording,
-            "spans": written.spans,
-            **{name: getattr(heading, name) for name in ("subject", "device", "activity", "sensor", "number")},
-            **profile(written.measures, heading.sensor),
-        }
+        return [
+            Written(
+                heading,
+                own.spans,
+                own.digests,
+                profile(own.measures, heading.sensor, linear) | {"mark": own.mark},
+                own.sketch,
+            )
+            for heading, own in sorted(self._streams.items(), key=lambda item: (item[1].first_line, item[0].sensor))
+        ]
 
     def _flush(self) -> None:
+        import pyarrow as pa
+
         if not self._waiting:
             return
         headings, lines, times, values = zip(*self._waiting, strict=True)
         numbers = np.repeat(np.array([heading.number for heading in headings], np.int32), list(map(len, lines)))
         xyz = (np.concatenate([piece[:, axis] for piece in values]) for axis in range(3))
-        rows = pl.DataFrame([numbers, np.concatenate(lines), np.concatenate(times), *xyz], SAMPLES, orient="col")
-        self._samples.write_table(rows.to_arrow(), row_group_size=len(rows))
+        # From buffers, as pyarrow's own conversion imports pandas.
+        arrays = [
+            pa.Array.from_buffers(pa.from_numpy_dtype(column.dtype), len(column), [None, pa.py_buffer(column)])
+            for column in (numbers, np.concatenate(lines), np.concatenate(times), *xyz)
+        ]
+        fields = [pa.field(name, array.type, nullable=False) for name, array in zip(SAMPLES, arrays, strict=True)]
+        self._write("samples", pa.Table.from_arrays(arrays, schema=pa.schema(fields)))
         self._waiting, self._rows, self._groups = [], 0, self._groups + 1
 
+    def _write(self, name: str, table: Any) -> None:
+        import pyarrow.parquet as pq
 
-def _hash(value: object, *buffers: memoryview, size: int = 16) -> str:
+        if name not in self._files:
+            file = self.enter_context((self._folder / f"{name}.parquet").open("wb"))
+            self._files[name] = self.enter_context(pq.ParquetWriter(file, table.schema, **_FORMS[name]))
+        self._files[name].write_table(table, row_group_size=len(table))
+
+
+def digest_of(heading: Heading, piece: Signal) -> str:
+    return short_hash(heading[:-2], piece.time_ns.data, (piece.xyz + np.float32(0)).data)  # -0.0 is 0.0
+
+
+def short_hash(value: object, *buffers: memoryview, size: int = 16) -> str:
     digest = hashlib.sha256(ascii(value).encode())
     for buffer in buffers:
         digest.update(buffer)

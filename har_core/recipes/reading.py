@@ -52,6 +52,8 @@ class ReadOptions(Section):
     """What they show, likewise."""
     device: Name | None = None
     """What made them (`phone`, `watch`), likewise."""
+    placement: Name | None = None
+    """Where that was worn (`pocket`, `wrist`), likewise, and in any layout."""
     path_pattern: str | None = None
     """How the end of a file's path, less its extension, names things, such as `{activity}/{subject}_*`."""
     datasets: dict[str, str] = Field(default_factory=dict)
@@ -62,13 +64,13 @@ class ReadOptions(Section):
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
             return name and b"a".decode(name, "ignore")[:0] + codecs.lookup(name).name
-        except LookupError:
+        except (LookupError, ValueError):
             raise ValueError("it should name an encoding, such as cp1252") from None
 
     @field_validator("path_pattern")
     @classmethod
     def _known_fields(cls, pattern: str | None) -> str | None:
         fields = re.findall(r"\{(.*?)\}", pattern or "")
-        if pattern and not (0 < len(fields) == len({*fields} & {"subject", "activity", "device"})):
-            raise ValueError("it should hold some of {subject}, {activity} and {device}, each once")
+        if pattern and not (0 < len(fields) == len({*fields} & {"subject", "activity", "device", "placement"})):
+            raise ValueError("it should hold some of {subject}, {activity}, {device} and {placement}, each once")
         return pattern

@@ -4,14 +4,12 @@ from har_core.sources import described, hapt, tables, uci_har, wisdm
 from har_core.sources.public import DATA_SETS, cohort_of
 from har_core.sources.source import Layout
 
-__all__ = ["CREDITS", "DATA_SETS", "LAYOUTS", "cohort_of"]
-
-CREDITS = DATA_SETS
+__all__ = ["DATA_SETS", "LAYOUTS", "cohort_of"]
 
 LAYOUTS = {
     "uci-har": Layout(uci_har.find, uci_har.read, precut=True),
     "hapt": Layout(hapt.find, hapt.read),
-    **{name: Layout(described.find, described.read) for name, known in DATA_SETS.items() if known.files},
+    **dict.fromkeys(described.DESCRIBED, Layout(described.find, described.read)),
     "wisdm-v1": Layout(wisdm.find, wisdm.read),
     "wisdm-2019": Layout(wisdm.find, wisdm.read),
     "table": Layout(tables.find, tables.read, interleaved=True),

@@ -4,8 +4,6 @@ import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-import polars as pl
-
 from har_core.labels import folded
 
 
@@ -58,9 +56,3 @@ def label_for(activity: str, labels: Collection[str]) -> str | None:
 
 def _joined(label: str) -> str:
     return re.sub(r"[\s-]+", "_", label)
-
-
-def activities_of(labels: pl.Series, renamed: Mapping[str, str]) -> pl.Series:
-    """`activity_of` for a column."""
-    meanings = {label: activity_of(label, renamed) for label in labels.drop_nulls().unique()}
-    return labels.replace(meanings)

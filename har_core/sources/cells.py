@@ -4,15 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+−]?\d+)?")
-REASON = pl.Enum(
-    ["missing_field", "extra_field", "not_a_number", "out_of_range", "unknown_activity", "zero_sample", "duplicate"]
-)
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_PADDING = " \t\"'\u00a0\u202f\ufeff\u200b"
+PADDING = " \t\"'\u00a0\u202f\ufeff\u200b"
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class Dialect:
             cells = (cell for line in lines[-20:] for cell in cls(delimiter).split(line))
             return [cell for cell in cells if NUMBER.fullmatch(cell.rstrip(",;"))]
 
-        found = {delimiter: numbers(delimiter) for delimiter in _DELIMITERS}
+        last = "".join(lines[-20:])
+        found = {mark: numbers(mark) for mark in _DELIMITERS if mark in last or (mark == " " and len(last.split()) > 1)}
         if not any(found.values()):  # a header alone
             return cls(max(_DELIMITERS[:-1], key="".join(lines).count))
         # Cutting "1,5;2,5" at commas also gives numbers, so a rarer delimiter wins if it works at all.
@@ -42,19 +43,14 @@ class Dialect:
         return cls(delimiter, marks[","] > marks["."])
 
     def split(self, line: str) -> list[str]:
-        """One line's cells, as `cells` gives them."""
-        cells = re.findall(self._cell, line + self.delimiter)
-        return [cell[:-1].strip(_PADDING) for cell in cells]
-
-    def cells(self, text: pl.Series) -> pl.Series:
-        """Each line's cells as a list, without quotes and padding."""
-        if self.delimiter == " " or text.str.contains('"', literal=True).any():
-            cells = (text + self.delimiter).str.extract_all(self._cell)
-            return cells.list.eval(pl.element().str.head(-1).str.strip_chars(_PADDING))
-        return text.str.split(self.delimiter).list.eval(pl.element().str.strip_chars(_PADDING))
+        """One line's cells, without quotes and padding."""
+        if '"' in line:
+            return [cell[:-1].strip(PADDING) for cell in re.findall(self.cell, line + self.delimiter)]
+        return [cell.strip(PADDING) for cell in line.split(self.delimiter.strip(" ") or None)]
 
     def plain(self, cells: pl.Series) -> pl.Series:
         """Numbers respelled with a decimal point, an ASCII minus and no thousands separators."""
+        cells = cells.str.strip_chars(PADDING)
         if not cells.str.contains(r"[^-+\d.eE]" if not self.decimal_comma else r"[^-+\deE]").any():
             return cells
         group = r"[.'’\s]" if self.decimal_comma else r"[,'’\s]"
@@ -63,31 +59,49 @@ class Dialect:
         cell = pl.when(grouped).then(cell.str.replace_all(group, "")).otherwise(cell)
         return cells.to_frame().select(cell.str.replace(",", ".") if self.decimal_comma else cell).to_series()
 
-    def numbers(self, cells: pl.Series) -> pl.Series:
-        """Null where a cell is no number."""
-        return self.plain(cells).cast(pl.Float64, strict=False)
+    def numbers(self, cells: Sequence[str]) -> NDArray[np.float64]:
+        """NaN where a cell is no number."""
+        texts = pl.Series("", cells, pl.String)
+        numbers = texts.cast(pl.Float64, strict=False)
+        if self.decimal_comma or (numbers.has_nulls() and numbers.null_count() > cells.count("")):
+            numbers = self.plain(texts).cast(pl.Float64, strict=False)
+        return numbers.to_numpy()
 
     @property
-    def _cell(self) -> str:
+    def cell(self) -> str:
+        """A regular expression for a cell and the delimiter after it."""
         if self.delimiter == " ":
             return r'(?:"[^"]*"|\S+)\s'
         mark = "\\|" if self.delimiter == "|" else self.delimiter
         return rf'(?: *"(?:[^"]|"")*" *|[^{mark}]*){mark}'
 
 
-def cell_at(cells: pl.Series, position: int) -> pl.Series:
-    """One column of `Dialect.cells`, null where it is empty or absent."""
-    return cells.list.get(position, null_on_oob=True).replace("", None)
+class Cells:
+    """Lines as `width` columns. Python's own splitting is as quick as polars', without its cost for each call."""
+
+    def __init__(self, lines: Sequence[str], dialect: Dialect, width: int) -> None:
+        self.width = width
+        self.overlong = np.zeros(len(lines), bool)
+        """Whether anything but empty cells follows."""
+        mark, rows = dialect.delimiter, list(lines)
+        if mark == " " or '"' in "".join(rows):
+            mark, rows = "\x1f", ["\x1f".join(dialect.split(line)) for line in rows]
+        for at in np.flatnonzero(np.fromiter(map(str.count, rows, repeat(mark)), int, len(rows)) != width - 1).tolist():
+            cells = rows[at].split(mark, width)
+            self.overlong[at] = bool("".join(cells[width:]).strip(f"{PADDING}{mark};"))
+            rows[at] = mark.join(cells[:width] + [""] * (width - len(cells)))
+        self.flat = mark.join(rows).split(mark) if rows else []
+        """Row by row. A cell may still be padded."""
+
+    def __getitem__(self, column: int) -> list[str]:
+        return self.flat[column :: self.width] if column < self.width else [""] * len(self.overlong)
 
 
-def has_more_than(cells: pl.Series, width: int) -> pl.Series:
-    """Whether anything but empty cells follows the first `width`."""
-    return cells.list.slice(width).list.join("").str.strip_chars(";") != ""
-
-
-def first_reason(**faults: pl.Expr | pl.Series) -> pl.Expr:
-    """The name of the first fault that a record has, or null."""
-    return pl.coalesce(pl.when(fault).then(pl.lit(reason, REASON)) for reason, fault in faults.items())
+def are_empty(cells: Sequence[str], among: NDArray[np.bool_], empty: Sequence[str] = ("",)) -> NDArray[np.bool_]:
+    """Which cells are one of the ways of writing nothing. Only those `among` are looked at."""
+    found = np.zeros(len(cells), bool)
+    found[among] = [cells[at].strip(PADDING).lower() in empty for at in np.flatnonzero(among).tolist()]
+    return found
 
 
 def _decimal_mark(number: str) -> str | None:

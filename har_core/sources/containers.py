@@ -1,4 +1,4 @@
-"""Files that hold other files: archives, and workbooks and Parquet files, whose tables come out as CSV."""
+"""Files that hold other files: archives, and workbooks, Parquet and JSON, whose tables come out as CSV."""
 
 import bz2
 import gzip
@@ -7,16 +7,20 @@ import lzma
 import re
 import stat
 import tarfile
+import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import polars as pl
 
-from har_core.sources.source import NoRecording
+from har_core.sources import json_tables
+from har_core.sources.encodings import encoding_of, readable
+from har_core.sources.source import NoRecording, Unreadable
+from har_core.sources.tables.names import sensor_of
 
 Spend = Callable[[int], None]
 """Raises if so many more unpacked bytes would pass the limit."""
@@ -40,7 +44,10 @@ def container_of(path: Path, name: str) -> Container | None:
         start = file.read(512)
     if start.startswith(b"\xd0\xcf\x11\xe0") and name.lower().endswith(".xls"):
         return _sheets
-    return next((container for mark, container in _MARKS.items() if re.match(mark, start, re.DOTALL)), None)
+    for mark, container in _MARKS.items():
+        if re.match(mark, start, re.DOTALL):
+            return container
+    return _json if json_tables.is_json(start.decode(encoding_of(start), "replace")) else None
 
 
 def _zip(path: Path, spend: Spend) -> Iterator[Member]:
@@ -55,7 +62,16 @@ def _zip(path: Path, spend: Spend) -> Iterator[Member]:
             return
         for entry in entries:
             is_link = stat.S_ISLNK(entry.external_attr >> 16)
-            yield Member(entry.filename, _no_file if is_link else partial(archive.open, entry), entry.file_size)
+            # Many programs write a name in their system's encoding, and do not say so.
+            name = entry.filename if entry.flag_bits & 0x800 else _zip_name(entry.filename)
+            yield Member(name, _no_file if is_link else partial(archive.open, entry), entry.file_size)
+
+
+def _zip_name(name: str) -> str:
+    raw = name.encode("cp437", "replace")
+    encoding = encoding_of(raw)
+    is_dos = encoding == "cp1252" and not re.search(rb"[\xc0-\xe0\xe2-\xff]", raw)
+    return name if is_dos or b"?" in raw else raw.decode(encoding, "replace")
 
 
 def _tar(path: Path, spend: Spend) -> Iterator[Member]:
@@ -63,7 +79,7 @@ def _tar(path: Path, spend: Spend) -> Iterator[Member]:
         for entry in archive:
             if not entry.isdir():
                 yield Member(
-                    entry.name,
+                    readable(entry.name),
                     partial(archive.extractfile, entry) if entry.isfile() else _no_file,
                     entry.size,
                 )
@@ -95,17 +111,43 @@ def _sheets(path: Path, spend: Spend) -> Iterator[Member]:
         yield Member(name if len(workbook.sheet_names) > 1 else None, partial(io.BytesIO, text.encode()))
 
 
+def _json(path: Path, spend: Spend) -> Iterator[Member]:
+    with ExitStack() as scratch:
+        tables: dict[str, json_tables.Table] = {}
+        broken = []
+        for name, row, line in json_tables.rows_of(path):
+            if name is None:
+                broken.append(line)
+                continue
+            if name not in tables:
+                if len(tables) == json_tables.MAX_TABLES:
+                    raise Unreadable(f"holds more lists than the limit of {len(tables):,}; export the recording as CSV")
+                body = tempfile.SpooledTemporaryFile(1 << 20)  # noqa: SIM115 (the stack closes it)
+                tables[name] = json_tables.Table(scratch.enter_context(body))
+            spend(tables[name].add(row, line))
+        if not tables:
+            raise NoRecording("holds no table of sensor readings; export the recording as CSV")
+        for line in broken:  # as a row without values, which is rejected and counted
+            max(tables.values(), key=lambda table: table.rows).add({}, line)
+        for name, table in tables.items():
+            is_telling = len(tables) > 1 or sensor_of(name)
+            yield Member(
+                re.sub(r"[/\\.]", " ", name).strip() or "data" if is_telling else None, partial(nullcontext, table)
+            )
+
+
 def _parquet(path: Path, spend: Spend) -> Iterator[Member]:
-    yield Member(None, lambda: nullcontext(_ParquetText(path)))
+    with path.open("rb") as file:  # pyarrow cannot open a name that is not UTF-8
+        yield Member(None, lambda: nullcontext(_ParquetText(file)))
 
 
 class _ParquetText:
     """A Parquet file, read batch by batch as tab-separated text."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, file: IO[bytes]) -> None:
         import pyarrow.parquet as pq
 
-        self._batches = enumerate(pq.ParquetFile(path).iter_batches())
+        self._batches = enumerate(pq.ParquetFile(file).iter_batches())
 
     def read(self, _: int) -> bytes:
         for number, batch in self._batches:

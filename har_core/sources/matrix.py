@@ -4,48 +4,43 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
-from har_core.recipes.reading import ReadOptions
 from har_core.samples import Integers
 from har_core.sources import text
-from har_core.sources.cells import NUMBER, Dialect, first_reason, has_more_than
-from har_core.sources.source import Assume, File, Unreadable
+from har_core.sources.cells import NUMBER, Cells, Dialect, are_empty
+from har_core.sources.records import REASONS, Records, Values
+from har_core.sources.source import Assume, File, Unreadable, quietly
 
 
-def read_matrix(
-    file: File, width: int, options: ReadOptions, assume: Assume
-) -> Iterator[tuple[pl.DataFrame, NDArray[np.float64]]]:
-    """Blocks of `line`, `text` and `reason`, each with its (n, width) values."""
-    head = text.head(file.path, options.encoding)
-    dialect = Dialect.of(list(head.values()))
+def read_matrix(file: File, width: int, assume: Assume) -> Iterator[tuple[Records, Values]]:
+    """Blocks of records that have only lines, texts and reasons so far, each with its (n, width) numbers."""
+    head = text.head(file.path, file.options.encoding)
+    dialect = Dialect.of(list(head.values())[-max(4, 60 // width) :])
     # Rows are timed by their position, so a title must not count as one, and a damaged first row must.
     first_line = next((n for n, line in head.items() if _is_mostly_numbers(dialect.split(line))), 1)
-    for block in text.blocks(file.path, options.encoding, assume):
-        rows = block.lines().filter(text.is_record(pl.col("text")), pl.col("line") >= first_line)
-        cells = dialect.cells(rows["text"])
-        flat = cells.list.gather(list(range(width)), null_on_oob=True).explode(empty_as_null=False)
-        absent = (flat.fill_null("") == "").to_numpy().reshape(-1, width)
-        values = dialect.numbers(flat).to_numpy().reshape(-1, width)
-        reason = first_reason(
-            missing_field=pl.Series(np.asarray(absent.any(axis=1))),
-            extra_field=has_more_than(cells, width),
-            not_a_number=pl.Series(~np.isfinite(values).all(axis=1)),
+    for block in text.blocks(file.path, file.options.encoding, assume):
+        numbers, lines = block.records(first_line)
+        cells = Cells(lines, dialect, width)
+        values = dialect.numbers(cells.flat)
+        rows = Records(numbers, lines, np.zeros(len(lines), np.int64), {}).rejecting(
+            missing_field=np.flatnonzero(are_empty(cells.flat, np.isnan(values))) // width,
+            extra_field=cells.overlong,
+            not_a_number=np.flatnonzero(~np.isfinite(values)) // width,
         )
-        yield rows.with_columns(reason=reason), values
+        yield rows, values.reshape(-1, width)
 
 
-def whole_numbers(file: File, width: int, options: ReadOptions) -> Integers:
+def whole_numbers(file: File, width: int) -> Integers:
     """(n, width) of a small file that says what other files mean, and so may have no fault."""
     try:
-        found = list(read_matrix(file, width, options, lambda _: None))
+        found = list(read_matrix(file, width, quietly))
     except Unreadable as error:
-        raise Unreadable(f"needs {file.place.name}, which {error}") from None
+        raise Unreadable(f"needs {file.place[-1]}, which {error}") from None
     for rows, _ in found:
-        for line, _, reason in rows.drop_nulls("reason").head(1).iter_rows():
-            raise Unreadable(f"line {line} of {file.place.name} is damaged ({reason}); restore that file")
-    return np.concatenate([values for _, values in found]).astype(np.int64)
+        for at in np.flatnonzero(rows.reason):
+            reason = REASONS[rows.reason[at] - 1]
+            raise Unreadable(f"line {rows.line[at]} of {file.place[-1]} is damaged ({reason}); restore that file")
+    return np.concatenate([values for _, values in found]).clip(-1e15, 1e15).astype(np.int64)
 
 
 def _is_mostly_numbers(cells: list[str]) -> bool:

@@ -1,30 +1,17 @@
-"""What discovery hands to a reader, and what a reader hands back."""
+"""What discovery hands to a reader."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path, PurePath
-from typing import NamedTuple
-
-import polars as pl
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
 
 from har_core.errors import HarError
 from har_core.recipes.reading import ReadOptions
+from har_core.sources.questions import About
+from har_core.sources.records import Records
 
-Records = pl.DataFrame
-"""A block of records in file order, one a row.
-
-Columns: `line`, `text`, `reason` (null unless the record is rejected), `subject`, `activity`, `device`,
-`time_ns`, and three Float32 columns in SI units for each sensor (see `axes`), null where the record lacks
-that sensor. An optional `take` tells apart the recordings within a file. Any other column only helps to
-tell duplicates.
-"""
-
-LIMITS = {"accel": 400.0, "body_accel": 400.0, "gyro": 80.0}
-"""Past the range of any phone's or watch's sensors (32 g, 4,000 deg/s), in m/s² and rad/s."""
-
-
-def axes(sensor: str) -> list[str]:
-    return [f"{sensor}_{axis}" for axis in "xyz"]
+NOBODY = "unnamed"
 
 
 class Unreadable(HarError):
@@ -47,12 +34,45 @@ class Origin:
         status = path.stat()
         return cls(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino))
 
+    @property
+    def bytes(self) -> int:
+        return self.stamp[0]
+
+    @property
+    def modified_ns(self) -> int:
+        return self.stamp[1]
+
     def is_untouched(self) -> bool:
-        return self.path.is_file() and Origin.of(self.path) == self
+        try:
+            return Origin.of(self.path).stamp == self.stamp
+        except OSError:
+            return False
 
     def expect_untouched(self) -> None:
         if not self.is_untouched():
             raise Unreadable("changed while it was read, so it is left for the next run")
+
+
+class Names(NamedTuple):
+    """Whose a recording is, of what, on which device and worn where. None is what nobody has said."""
+
+    subject: str | None = None
+    activity: str | None = None
+    device: str | None = None
+    placement: str | None = None
+
+    def over(self, weaker: "Names") -> "Names":
+        return Names(*(own or other for own, other in zip(self, weaker, strict=True)))
+
+
+NO_NAMES = Names()
+
+
+class Settings(NamedTuple):
+    """The part of `[read]` that bears on parsing, and its hash."""
+
+    options: ReadOptions = ReadOptions.model_construct()
+    key: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,38 +81,47 @@ class File:
 
     path: Path
     """Where its bytes are."""
-    place: PurePath
-    """Where the user sees it: an absolute path in which an archive counts as a folder."""
+    place: tuple[str, ...]
+    """Where the user sees it: the parts of an absolute path, as text, in which an archive counts as a folder."""
     depth: int
     """How many of the last parts of `place` the user named."""
     origin: Origin
     """The file itself, or the outermost archive."""
     sha256: str = ""
-    """Empty until the file is known to be needed."""
     asked: bool = True
     """False for a neighbour of a named file, which may only help to read that one."""
+    settings: Settings = field(default=Settings(), compare=False)
+    stated: Names = NO_NAMES
+    """By the recipe or har.toml."""
+    patterned: Names | None = None
+    """By `read.path_pattern`, which takes the place of a guess, and so yields to a table's own columns."""
+    dataset: str | None = None
+    """By `read.datasets`."""
+
+    @cached_property
+    def name(self) -> str:
+        return "/".join(self.place[-self.depth :])
 
     @property
-    def name(self) -> str:
-        name = "/".join(self.place.parts[-self.depth :])
-        return name.encode(errors="replace").decode()
+    def options(self) -> ReadOptions:
+        return self.settings.options
 
 
 @dataclass(frozen=True)
 class Source:
-    """Files that must be read together, and what their names and first lines say. The first holds the records."""
+    """Files that must be read together. The first holds the records.
+
+    The files' bytes, their settings and `hints` are all that parsing may look at, so a new name needs no new parse.
+    """
 
     layout: str
     files: tuple[File, ...]
     take: str = ""
     """Equal in the sources of one recording."""
-    dataset: str = ""
-    subject: str | None = None
-    activity: str | None = None
-    device: str | None = None
-    sensor: str | None = None
-    ios: bool = False
-    placement: str | None = None
+    hints: dict[str, Any] = field(default_factory=dict)
+    """From a layout's `find` to its `read`, as JSON values."""
+    names: Names = NO_NAMES
+    """What the layout, or a table of labels, says of the whole file."""
 
     @property
     def name(self) -> str:
@@ -106,6 +135,8 @@ class Skipped:
     file: str
     reason: str
     unreadable: bool = False
+    about: About | None = None
+    """Set where leaving it out raises a question."""
 
     @classmethod
     def because(cls, file: str, error: Unreadable | OSError) -> "Skipped":
@@ -114,14 +145,23 @@ class Skipped:
         return cls(file, str(error), not isinstance(error, NoRecording))
 
 
-Assume = Callable[[str], None]
-"""Tells the user of a guess."""
+class Assume(Protocol):
+    def __call__(self, text: str, /, **guesses: Any) -> None:
+        """Tell the user of a guess, and give it as the keys of `[read]` that would say the same."""
+
+
+def quietly(text: str, /, **guesses: Any) -> None:
+    """An `Assume` that tells nobody."""
+
+
+Recall = Callable[[File, Callable[[File], Any]], Any]
+"""What a function makes of a file's bytes and settings, as JSON values. It runs only if no earlier run kept that."""
 
 
 class Layout(NamedTuple):
-    find: Callable[[Sequence[File], ReadOptions], Iterator[Source | Skipped]]
+    find: Callable[[Sequence[File], Recall], Iterator[Source | Skipped]]
     """Claims the files that are in this layout, of those that no earlier layout claimed."""
-    read: Callable[[Source, ReadOptions, Assume], Iterator[Records]]
+    read: Callable[[Source, Assume], Iterator[Records]]
     interleaved: bool = False
     """Whether people's records may alternate. If not, someone who comes back starts a new stream."""
     precut: bool = False

@@ -8,31 +8,29 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
-from har_core.sources.source import Assume, NoRecording, Unreadable
+from har_core.samples import Integers
+from har_core.sources.encodings import encoding_of, on_errors
+from har_core.sources.source import Assume, NoRecording, Unreadable, quietly
 
 BLOCK_BYTES = 16 << 20
 HEAD_BYTES = 64 << 10
 MAX_LINE_BYTES = 1 << 20
 
-COMMENT = r"^[\s\"]*(?:#|//|%)"
-_BLANK = re.compile(r"^[\s,;|\"\x00\x1a\ufeff]*$")
+COMMENT = re.compile(r"^[\s\"]*(?:#|//|%)")
+BLANK = re.compile(r"^[\s,;|\"\x00\x1a\ufeff]*$")
+_ODD_START = re.compile(r"\n[^-\w]")
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
+_EXPORT = "export the recording as CSV"
+_FORMATS = {
+    b"MATLAB ": "is a MATLAB file; in MATLAB, save each sensor as CSV with writetimetable or writematrix",
+    b"version https://git-lfs": "is a Git LFS pointer, not the file itself; fetch that with `git lfs pull`",
+    b"\x89HDF": f"is an HDF5 file; {_EXPORT}",
+    b"\x93NUMPY": f"is a NumPy array; {_EXPORT}",
+    b"SQLite format": f"is an SQLite database; {_EXPORT}",
+    b"MD\xfc\x03": f"is an Axivity logger's own file; {_EXPORT}",
 }
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
-
-# Text that starts as plain ASCII can still turn out to be from Windows further down.
-codecs.register_error(
-    "har-western",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[union-attr]
-)
+"""Files that may well stand for a recording, by their first bytes."""
 
 
 class Block(NamedTuple):
@@ -41,48 +39,55 @@ class Block(NamedTuple):
     data: bytes
     first_line: int
 
-    def lines(self) -> pl.DataFrame:
-        """Columns `line` and `text`."""
-        lines = pl.read_lines(self.data, name="text", row_index_name="line")
-        return lines.with_columns(pl.col("line").cast(pl.Int64) + self.first_line)
+    def records(self, first_line: int, header: str | None = None) -> tuple[Integers, list[str]]:
+        """Numbers and texts from `first_line` on, less comments, empty rows and the header that joined files repeat."""
+        skipped = max(0, first_line - self.first_line)
+        text = "".join(self.data.decode().replace("\r\n", "\n").split("\n", skipped)[skipped:])
+        lines = text.removesuffix("\n").split("\n")
+        numbers = np.arange(len(lines)) + self.first_line + skipped
+        if not text or _ODD_START.search("\n" + text) or (header and header in text):
+            kept = [
+                at
+                for at, line in enumerate(lines)
+                if not (COMMENT.match(line) or BLANK.match(line) or line.lstrip("\ufeff") == header)
+            ]
+            numbers, lines = numbers[kept], [lines[at] for at in kept]
+        return _quotes_joined(numbers, lines) if '"' in text else (numbers, lines)
 
 
-def is_record(text: pl.Expr) -> pl.Expr:
-    """False for comments, blank lines and rows of empty cells."""
-    return ~text.str.contains(f"{COMMENT}|{_BLANK.pattern}")
-
-
-def join_quoted(lines: pl.DataFrame) -> pl.DataFrame:
+def _quotes_joined(numbers: Integers, lines: list[str]) -> tuple[Integers, list[str]]:
     """Make one record of the lines that a quoted cell runs over. A stray quote that never closes joins none."""
-    odd = np.flatnonzero(lines["text"].str.count_matches('"', literal=True).to_numpy() % 2)
     starts_record, closed = np.ones(len(lines), bool), -1
-    for start, end in pairwise(odd.tolist()):
-        if start > closed and end - start < 20 and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines["text"][start]):
+    for start, end in pairwise(at for at, line in enumerate(lines) if line.count('"') % 2):
+        if start > closed and end - start < 20 and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', lines[start]):
             starts_record[start + 1 : end + 1], closed = False, end
-    if closed < 0:
-        return lines
-    records = lines.group_by(pl.Series("record", starts_record.cumsum()), maintain_order=True)
-    return records.agg(pl.col("line").first(), pl.col("text").str.join("\n")).drop("record")
+            lines[start] = "\n".join(lines[start : end + 1])
+    return numbers[starts_record], [lines[at] for at in np.flatnonzero(starts_record).tolist()]
 
 
 def head(path: Path, code_page: str | None) -> dict[int, str]:
     """The first lines that are not blank, by number."""
-    encoding = _encoding(path, code_page, lambda _: None)
-    with path.open(encoding=encoding, errors=_on_errors(encoding)) as file:
+    encoding = _encoding(path, code_page, quietly)
+    with path.open(encoding=encoding, errors=on_errors(encoding)) as file:
         text = file.read(HEAD_BYTES)
-    lines = text.split("\n")
-    if len(text) == HEAD_BYTES and len(lines) > 1:
+    lines = text.split("\n", 400)
+    if len(lines) > 400 or (len(text) == HEAD_BYTES and len(lines) > 1):
         lines.pop()
-    found = {number: line for number, line in enumerate(lines[:400], 1) if not _BLANK.match(line)}
+    found = {number: line for number, line in enumerate(lines, 1) if line[:1].isalnum() or not BLANK.match(line)}
     if not found:
         raise NoRecording("is empty; give a file that holds a recording")
     return found
 
 
+def whole(path: Path, code_page: str | None = None) -> str:
+    """A small file's text."""
+    return "".join(block.data.decode() for block in blocks(path, code_page, quietly)).replace("\r\n", "\n")
+
+
 def blocks(path: Path, code_page: str | None, assume: Assume, also_ends: bytes = b"\n") -> Iterator[Block]:
     """The file in pieces of bounded size. A line of any length is fine if it can be cut at `also_ends`."""
     line, rest = 1, b""
-    for chunk in _as_utf8(path, _encoding(path, code_page, assume)):
+    for chunk in as_utf8(path, code_page, assume):
         data = _without_lone_returns(rest + chunk)
         _refuse_long_lines(data, also_ends, line)
         end = data.rfind(b"\n") + 1
@@ -96,10 +101,12 @@ def blocks(path: Path, code_page: str | None, assume: Assume, also_ends: bytes =
         yield Block(rest.removesuffix(b"\r") + b"\n", line)
 
 
-def _as_utf8(path: Path, encoding: str) -> Iterator[bytes]:
-    decoder = codecs.getincrementaldecoder(encoding)(_on_errors(encoding))
+def as_utf8(path: Path, code_page: str | None, assume: Assume) -> Iterator[bytes]:
+    encoding = _encoding(path, code_page, assume)
+    decoder = codecs.getincrementaldecoder(encoding)(on_errors(encoding))
     with path.open("rb") as file:
-        while chunk := file.read(BLOCK_BYTES):
+        size = min(BLOCK_BYTES, path.stat().st_size + 1)  # a read first makes room for all that it may get
+        while chunk := file.read(size):
             is_already = encoding.startswith("utf-8") and chunk.isascii() and not decoder.getstate()[0]
             yield chunk if is_already else decoder.decode(chunk).encode(errors="replace")
 
@@ -126,40 +133,16 @@ def _refuse_long_lines(data: bytes, also_ends: bytes, first_line: int) -> None:
             )
 
 
-def _on_errors(encoding: str) -> str:
-    return "har-western" if encoding.startswith("utf-8") else "replace"
-
-
 def _encoding(path: Path, code_page: str | None, assume: Assume) -> str:
     with path.open("rb") as file:
         start = file.read(HEAD_BYTES)
-    encoding = _unicode_form(start) or code_page
-    if not encoding:
-        encoding = _guess_code_page(start)
-        assume(f"the text is in code page {encoding} (read.encoding)")
+    for mark, reason in _FORMATS.items():
+        if start.startswith(mark):
+            raise Unreadable(reason)
+    encoding = encoding_of(start, code_page)
     sample = start[:4096].decode(encoding, "replace").rstrip("\0")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > len(sample) / 50 or (start and not sample):
-        raise NoRecording("is a binary file, not a recording; export the recording as CSV")
+        raise NoRecording(f"is a binary file, not a recording; {_EXPORT}")
+    if not code_page and not encoding.startswith("utf"):
+        assume(f"the text is in code page {encoding} (read.encoding)")
     return encoding
-
-
-def _unicode_form(start: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0:512:2].count(0), start[1:512:2].count(0)
-    if abs(even - odd) > len(start[:512]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    letters = re.sub(r"[\x00-\x7f]+", "", codecs.getincrementaldecoder("utf-8")("replace").decode(start))
-    return "utf-8" if letters.count("\ufffd") <= len(letters) / 10 else None  # a stray byte makes no code page
-
-
-def _guess_code_page(start: bytes) -> str:
-    # Statistics are poor on a few accents among digits. Only other scripts have whole words above ASCII.
-    words = re.findall(rb"[\x80-\xff]{4,}", start)
-    if not words or b"\0" in start:
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(b" ".join(words[:200]), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"

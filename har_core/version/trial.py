@@ -1,6 +1,6 @@
 """Scoring a registered model on recordings that it may never have met."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,10 +9,12 @@ import numpy as np
 from har_core.contract import Contract
 from har_core.errors import HarError
 from har_core.evaluation.scores import Scores, score
-from har_core.lake import Part
+from har_core.lake import Batch
 from har_core.recipes.schema import Data, Recipe, Windowing
 from har_core.runtime import LiteModel
+from har_core.sources.activities import label_for
 from har_core.version.lineage import Lineage
+from har_core.version.tracing import Tracer
 from har_core.windows.cutting import cut
 from har_core.windows.selection import describe_left_out, select
 from har_core.windows.store import Windows, write_windows
@@ -25,24 +27,37 @@ class Trial:
     """Reason → samples."""
     trained_on: list[str] | None
     """The people among the recordings whom the model learned from. None if its manifest doesn't tell."""
+    counted_as: dict[str, str]
+    """Activities that the model has under another name."""
 
 
 def try_on(
-    parts: Sequence[Part],
+    batch: Batch,
     model: LiteModel,
     contract: Contract,
     lineage: Lineage | None,
+    key: bytes | None,
     merge: Mapping[str, str],
     scratch: Path,
 ) -> Trial:
-    """`merge` renames labels of the model and of the recordings alike, so that several count as one."""
+    """`merge` renames labels of the model and of the recordings alike, so that several count as one.
+
+    `key` is the registry's, by which it names people.
+    """
     recorded = lineage.recipe if lineage else {}
     data, shape = recorded.get("data", {}), contract.input
     answers = np.array([merge.get(label, label) for label in contract.labels])
     labels = tuple(np.unique(answers).tolist())
     learned_as = {activity: merge.get(label, label) for activity, label in data.get("merge", {}).items()}
+    stated = {**merge, **learned_as}
+    activities = {stream.activity for part in batch.parts for stream in part.streams() if stream.activity}
+    synonyms = {
+        activity: stated.get(label, label)
+        for activity in sorted(activities - {*stated, *labels})
+        if (label := label_for(activity, {*stated, *labels}))
+    }
     recipe = Recipe.model_construct(
-        data=Data(device=data.get("device"), labels=labels, merge={**merge, **learned_as}),
+        data=Data(device=data.get("device"), labels=labels, merge=stated | synonyms),
         windows=Windowing(
             sensors=shape.sensors,
             rate_hz=shape.rate_hz,
@@ -52,7 +67,7 @@ def try_on(
             min_rate_hz=contract.resampling.min_rate_hz,
         ),
     )
-    selection = select(parts, recipe)
+    selection = select(batch.parts, recipe, batch.copies)
     write_windows(cut(selection, recipe.windows), recipe.windows, scratch)
     windows = Windows(scratch)
     if not len(windows):
@@ -62,6 +77,7 @@ def try_on(
             f"{' and '.join(shape.sensors)} with gravity included, labelled as one of {', '.join(labels)}."
         )
     given = answers[model.predict(windows.values).argmax(axis=1)]
-    scores = score(windows.activity, given, windows.person, labels)
-    met = sorted(scores.per_person.keys() & {*lineage.split.train, *lineage.split.validation}) if lineage else None
-    return Trial(scores, selection.left_out, met)
+    names = selection.people.published(key)
+    scores = score(windows.activity, given, np.array([names[person] for person in windows.person.tolist()]), labels)
+    met = lineage and {names[person] for person in Tracer(selection, key).trace(lineage).split.met}
+    return Trial(scores, selection.left_out, None if met is None else sorted(scores.per_person.keys() & met), synonyms)

@@ -5,16 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import polars as pl
+import numpy as np
 
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import text
 from har_core.sources.cells import NUMBER, Dialect
-from har_core.sources.source import File, NoRecording, Unreadable, axes
-from har_core.sources.tables import names, places
-from har_core.sources.tables.clock import DATE
+from har_core.sources.records import Values
+from har_core.sources.source import File, NoRecording, Unreadable
+from har_core.sources.tables import names
+from har_core.sources.tables.dates import DATE, DAY
 from har_core.sources.tables.names import Triple
+from har_core.sources.tables.units import unit_of_gravity
 
+_RATES = (
+    r"(?:rate|freq|sampl|\bfs\b|\bodr\b|\bat\b)[^\d\n]{0,30}(\d+(?:[.,]\d+)?)[\s,;\"]*hz",
+    r"(?:sampl\w*[ _]?(?:rate|freq)|\bfs\b|\(hz\))[^\d\n]{0,15}(\d+(?:[.,]\d+)?)",
+    r"(\d+(?:[.,]\d+)?) ?hz",
+)
 _NAME_THEM = 'name them with read.columns, such as --set read.columns.x="Acc 1" or by number from 1'
 
 
@@ -31,26 +38,34 @@ class Header:
     triples: list[Triple]
     roles: dict[str, list[int]]
     """The columns that could play each role of `names.ROLES`."""
+    rate_hz: float | None
+    """As stated above the table."""
 
 
-def header_of(file: File, options: ReadOptions) -> Header:
+def header_of(file: File) -> Header:
+    options = file.options
     lines = text.head(file.path, options.encoding)
-    uncommented = {number: line for number, line in lines.items() if not re.match(text.COMMENT, line)}
+    uncommented = {n: line for n, line in lines.items() if line[0].isalnum() or not text.COMMENT.match(line)}
     dialect = Dialect.of(list(uncommented.values()))
-    rows = {number: dialect.split(line) for number, line in uncommented.items()}
-    first = next((number for number, row in rows.items() if _is_data(row)), max(lines) + 1)
-    data = [row for number, row in rows.items() if number >= first]
+    first = next((number for number, line in uncommented.items() if _is_data(dialect.split(line))), max(lines) + 1)
     above = {number: _titles(line, dialect) for number, line in lines.items() if number < first}
-    found = _named_columns(above, options)
-    if found and (data or found[0] >= max(lines) - 1):  # otherwise it is a read-me that describes the columns
+    found, rest = _named_columns(above, options), [line for number, line in uncommented.items() if number >= first]
+    data = [dialect.split(line) for line in rest[: 100 if found else None]]
+    # Words below a header that has no rows make it a read-me that describes the columns.
+    if found and not data and not all(_has_number(row) for number, row in above.items() if number > found[0] + 1):
+        found = None
+    if found:
         number, titles = found
-        line, first = lines[number], min([first, *(n for n in rows if n > number and _has_number(rows[n]))])
+        earlier = (n for n in uncommented if number < n < first and _has_number(above[n]))
+        line, first = lines[number], next(earlier, first)
     else:
         titles, line = _titles_by_values(data, dialect, above, options), None
     roles = {role: [at for at, name in enumerate(titles) if names.has_role(name, role)] for role in names.ROLES}
-    roles["time"] += [at for at, cell in enumerate(data[0] if data else []) if re.fullmatch(DATE, cell)]
+    roles["time"] += [at for at, cell in enumerate(data[0] if data else []) if DATE.fullmatch(cell)]
     if not roles["time"] and not titles[0].strip():
         roles["time"] = [0]  # pandas leaves its index unnamed
+    if tags := [at for at, cell in enumerate(data[0] if data else []) if cell[:1].isalpha() and _holds_tags(data, at)]:
+        roles = {role: [at for at in columns if at not in tags] for role, columns in roles.items()} | {"sensor": tags}
     chosen: dict[str, int | None] = {role: _position(column, titles) for role, column in options.columns.items()}
     roles |= {role: [at] for role, at in chosen.items() if role in roles and at is not None}
     if missing := [role for role in options.columns if chosen[role] is None and role in roles]:
@@ -59,33 +74,14 @@ def header_of(file: File, options: ReadOptions) -> Header:
     taken = {triple.sensor for triple in triples}
     triples += [
         triple
-        for triple in names.triples(titles)
+        for triple in names.triples(tuple(titles))
         if triple.sensor not in taken and None not in taken and not {*triple.positions} & {*chosen.values()}
     ]
     if not triples:
         raise NoRecording(f"has no x, y and z columns; if it is a recording, {_NAME_THEM}")
-    return Header(dialect, titles, line, first, data, triples, roles)
-
-
-def sensors_of(header: Header, file: File, options: ReadOptions) -> list[Triple]:
-    """The triples of motion sensors. Plain x, y and z take their sensor from the file's name or their unit."""
-    if found := [triple for triple in header.triples if triple.sensor not in (None, "other")]:
-        return found + [
-            t._replace(sensor="accel")
-            for t in header.triples
-            if not t.sensor
-            and all(f.sensor != "accel" for f in found)
-            and (t.unit or len(names.squashed(t.title)) == 1)
-        ]
-    hint = places.sensor_words(file)
-    plain = [triple for triple in header.triples if not triple.sensor]
-    sensor = options.sensor or names.sensor_of(hint, plain[0].unit if plain else None)
-    if not plain or sensor == "other":
-        raise NoRecording("holds neither acceleration nor rotation rate")
-    return [
-        triple._replace(sensor=sensor or ("accel" if triple.unit else None), rank=names.rank_of(hint))
-        for triple in plain
-    ]
+    notes = "\n".join(note for number, note in lines.items() if number < first and note != line).lower()
+    rates = (float(found[1].replace(",", ".")) for pattern in _RATES if (found := re.search(pattern, notes)))
+    return Header(dialect, titles, line, first, data, triples, roles, next(rates, None))
 
 
 def _titles(line: str, dialect: Dialect) -> list[str]:
@@ -99,7 +95,7 @@ def _named_columns(above: dict[int, list[str]], options: ReadOptions) -> tuple[i
     """The last line above the data that names three axes, with the row of units that may follow it."""
     wanted = {names.squashed(name, True) for name in options.columns.values() if not name.isdigit()}
     for number, titles in reversed(above.items()):
-        if names.triples(titles) or wanted & {names.squashed(title, True) for title in titles}:
+        if names.triples(tuple(titles)) or wanted & {names.squashed(title, True) for title in titles}:
             units = above.get(number + 1, [])
             if any(map(names.unit_of, (f"_{unit}" for unit in units))):
                 padded = units + [""] * len(titles)
@@ -117,31 +113,53 @@ def _titles_by_values(
     rows = [row for row in data if _is_data(row)]
     if not rows or len(rows) < len(data) / 2:
         raise NoRecording("holds no table of sensor readings; export the recording as CSV")
+    tags = [at for at in range(len(rows[0])) if _holds_tags(rows, at)][:1]
+    rows = [row for row in rows if all(names.is_tag("".join(row[at : at + 1])) for at in tags)] or rows
     columns = list(zip(*rows, strict=False))
     titles = [f"column {at + 1}" for at in range(len(columns))]
-    filled = [at for at, column in enumerate(columns) if any(column)]
+    filled = [at for at, column in enumerate(columns) if any(column) and at not in tags]
     if any(role[-1] in "xyz" and role != "activity" for role in options.columns):
         return titles
-    headed = [row for row in above.values() if sum(map(bool, row)) == len(filled)]
-    values = {at: dialect.numbers(pl.Series(columns[at])).drop_nulls().to_list() for at in filled[:12]}
-    clocks = [at for at in values if re.fullmatch(DATE, columns[at][0]) or _rises(values[at])]
-    words = [at for at in values if not values[at] and at not in clocks]
-    numbers = [at for at in values if at not in (*clocks[:1], *words)]
+    headed = [row for row in above.values() if sum(map(bool, row)) == len(filled) + len(tags)]
+    values = {at: dialect.numbers(columns[at]) for at in filled[:20]}
+    values = {at: numbers[~np.isnan(numbers)] for at, numbers in values.items()}
+    clocks = [at for at in values if DATE.fullmatch(columns[at][0]) or _rises(values[at], bool(tags))]
+    days = [at for at in values if DAY.fullmatch(columns[at][0])]
+    words = [at for at in values if not len(values[at]) and at not in (*clocks, *days)]
+    numbers = [at for at in values if at not in (*clocks[:1], *words, *days)]
     if len(numbers) in (4, 7) and len(words) == 1 and numbers[0] < words[0]:
         words.insert(0, numbers.pop(0))
+    if len(numbers) not in (3, 6) and clocks and len(filled) <= 20:  # a logger's light, temperature and the like
+        numbers = [at for at in numbers if at not in clocks]
+        xyz = np.column_stack([dialect.numbers(columns[at]) for at in numbers[:3]] or [np.zeros(1)])
+        is_accel = xyz.shape[1] == 3 and np.isfinite(xyz).all() and unit_of_gravity(xyz, 50)
+        numbers = numbers[: 6 if len(numbers) > 6 else 3] if is_accel else []
     if headed or len(numbers) not in (3, 6) or len(words) > 2:
         raise NoRecording(f"has no columns that are named as x, y and z; if it is a recording, {_NAME_THEM}")
-    guesses = [*"xyz"] if len(numbers) == 3 else axes("accel") + axes("gyro")
+    guesses = [*"xyz"] if len(numbers) == 3 else [*_axes("accel"), *_axes("gyro")]
     guesses += ["subject", "activity", "time"][2 - len(words) :]
-    for at, title in zip([*numbers, *words, *clocks[:1]], guesses, strict=False):
+    for at, title in (*zip([*numbers, *words, *clocks[:1]], guesses, strict=False), *zip(days, ["date"], strict=False)):
         titles[at] = title
-    return titles
+    return ["sensor" if at in tags else title for at, title in enumerate(titles)]
+
+
+def _holds_tags(rows: Sequence[list[str]], at: int) -> bool:
+    """Whether a column says which sensor each row is from, whatever its title."""
+    cells = [row[at].lower() for row in rows if at < len(row)]
+    kinds = {cell for cell in set(cells) if names.is_tag(cell)}
+    if all(len(kind) == 1 for kind in kinds):  # letters may be people or classes, which do not take turns by the row
+        return {"a", "g"} <= kinds and sum(a != b for a, b in pairwise(cells)) > len(cells) / 4
+    return sum(cell in kinds for cell in cells) > len(cells) / 2
+
+
+def _axes(sensor: str) -> list[str]:
+    return [f"{sensor}_{axis}" for axis in "xyz"]
 
 
 def _chosen_triples(chosen: dict[str, int | None], titles: Sequence[str]) -> list[Triple]:
     triples = []
     for sensor in (None, "accel", "gyro", "gravity"):
-        roles = axes(sensor) if sensor else [*"xyz"]
+        roles = _axes(sensor) if sensor else [*"xyz"]
         positions = tuple(at for role in roles if (at := chosen.get(role)) is not None)
         if len(set(positions)) == 3:
             title = titles[positions[0]]
@@ -165,9 +183,12 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _has_number(row: list[str]) -> bool:
-    return any(NUMBER.fullmatch(cell) or re.fullmatch(DATE, cell) for cell in row)
+    return any(NUMBER.fullmatch(cell) or DATE.fullmatch(cell) for cell in row)
 
 
-def _rises(values: Sequence[float]) -> bool:
-    steps = [later - earlier for earlier, later in pairwise(values)]
-    return sum(step > 0 for step in steps) > 0.4 * len(steps) > 8 * sum(step < 0 for step in steps)
+def _rises(values: Values, tagged: bool) -> bool:
+    """A coarse clock, or one that several sensors share, stands still in most rows."""
+    up, down = int((np.diff(values) > 0).sum()), int((np.diff(values) < 0).sum())
+    if tagged and len(values) > 12:
+        return bool((values[12:] > values[:-12]).mean() > 0.9)
+    return up > 0.4 * (len(values) - 1) > 8 * down or (up > 1 and not down and values[0] > 1e9)

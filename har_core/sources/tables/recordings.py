@@ -1,65 +1,129 @@
-"""Finding tables, and which of them are the sensors of one recording."""
+"""Finding tables, which of them are the sensors of one recording, and what lies beside them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from har_core.recipes.reading import ReadOptions
-from har_core.sources import text
-from har_core.sources.cells import Dialect
-from har_core.sources.source import File, Skipped, Source, Unreadable
-from har_core.sources.tables.header import header_of, sensors_of
-from har_core.sources.tables.places import Place, place_of, recording_of
+from har_core.sources.paths import stem, words_in
+from har_core.sources.source import File, NoRecording, Recall, Skipped, Source, Unreadable
+from har_core.sources.tables import names
+from har_core.sources.tables.beside import Beside
+from har_core.sources.tables.header import header_of
+from har_core.sources.tables.names import Triple
+from har_core.sources.tables.notes import Notes, notes_of
+from har_core.sources.words import WORDS
 from har_core.workspace import content_key
 
 
-@dataclass(frozen=True)
-class _Table:
+class _Table(NamedTuple):
     file: File
-    place: Place
+    plain: tuple[str | None, int, bool]
+    """What plain x, y and z are, going by the file's name: the last arguments of `names.motion`."""
     ranks: dict[str | None, int]
     """Of the sensors that it holds."""
-    sensor: str | None
-    """What plain x, y and z are, going by the file's name."""
     opening: str
     """A hash of the first rows, which stays the same when the file moves or grows."""
+    has_labels: bool
 
 
-def find(files: Sequence[File], options: ReadOptions) -> Iterator[Source | Skipped]:
-    """Claims every file that is left."""
-    apple = {file.place.parent for file in files if _says_ios(file, options)}
+def find(files: Sequence[File], recall: Recall) -> Iterator[Source | Skipped]:
+    """Claims every file that is left.
+
+    A source's hints are `plain`, the roles that are `stated`, and where they apply `gravity` (the second file's
+    `plain`), `intervals` (which rows of the last file label it), `ios` and `rate_hz`.
+    """
     recordings: dict[object, list[_Table]] = defaultdict(list)
+    others: dict[File, Skipped] = {}
+    notes: dict[File, Notes] = {}
     for file in files:
         try:
-            recordings[recording_of(file)].append(_table(file, options))
+            recordings[tuple(map(_less_sensors, file.place))].append(_table(file, *recall(file, _survey)))
         except (Unreadable, OSError) as error:
-            yield Skipped.because(file.name, error)
-    for tables in _with_strays([tables for tables in recordings.values() if tables]):
-        yield from _sources(tables, tables[0].file.place.parent in apple)
+            others[file] = Skipped.because(file.name, error)
+            if isinstance(error, NoRecording) and (found := recall(file, _notes)):
+                notes[file] = Notes(*found)
+    groups = _with_strays([tables for tables in recordings.values() if tables])
+    beside = Beside(notes, [tables[0].file for tables in groups])
+    for tables in groups:
+        yield from _sources(tables, beside)
+    yield from (beside.account_of(file) or skipped for file, skipped in others.items())
 
 
-def _table(file: File, options: ReadOptions) -> _Table:
-    header = header_of(file, options)
-    triples = sorted(sensors_of(header, file, options), key=lambda triple: triple.rank)
-    digits = [
-        "".join(filter(str.isdigit, row[at]))[:6].strip("0")
-        for row in header.rows[:100]
-        for at in triples[0].positions
-        if at < len(row)
+def _survey(file: File) -> tuple[list[Triple], list[str], bool, bool]:
+    """The triples, their openings, whether there are labels, and whether the columns are Sensor Logger's."""
+    header = header_of(file)
+    openings = [
+        content_key([_digits(row[at]) for row in header.rows[:100] for at in triple.positions if at < len(row)])
+        for triple in header.triples
     ]
-    place = place_of(file, options, labelled=bool(header.roles["activity"] or options.activity))
-    return _Table(file, place, {t.sensor: t.rank for t in triples}, triples[0].sensor, content_key(digits))
+    titles = {name.lower() for name in header.names} - {names.LINE}
+    return header.triples, openings, bool(header.roles["activity"]), titles == {"time", "seconds_elapsed", *"xyz"}
+
+
+def _digits(cell: str) -> str:
+    plain = cell.replace(".", "").replace("-", "")
+    return (plain if plain.isdigit() else "".join(filter(str.isdigit, cell)))[:6].strip("0")
+
+
+def _notes(file: File) -> Notes | None:
+    try:
+        return notes_of(file)
+    except Unreadable:
+        return None
+
+
+def _table(file: File, found: Sequence[Any], openings: list[str], has_labels: bool, is_sensor_logger: bool) -> _Table:
+    every = [Triple(title, tuple(positions), *rest) for title, positions, *rest in found]
+    hint, unit = _sensor_words(*("", *file.place)[-2:]), next((t.unit for t in every if not t.sensor), None)
+    # That app's accelerometer is the one without gravity, although neither name nor header says so.
+    hint = "linear acceleration" if is_sensor_logger and hint == "accelerometer" else hint
+    plain = file.options.sensor or names.sensor_of(hint, unit), names.rank_of(hint), names.is_linear(hint)
+    if not (triples := sorted(names.motion(every, *plain), key=lambda triple: triple.rank)):
+        raise NoRecording("holds neither acceleration nor rotation rate")
+    opening = openings[[triple.positions for triple in every].index(triples[0].positions)]
+    return _Table(file, plain, {triple.sensor: triple.rank for triple in triples}, opening, has_labels)
+
+
+def _sensor_words(folder: str, name: str) -> str:
+    """The words about sensors in a file's name, or else in its folder's."""
+    about = [[word for word in words_in(part) if _is_sensor(word)] for part in (name, folder)]
+    return " ".join(about[0]) or " ".join(about[1]) * (len(about[1]) == len(words_in(folder)))
+
+
+@lru_cache(maxsize=4096)
+def _is_sensor(word: str) -> bool:
+    return bool(WORDS.sensor.fullmatch(word))
+
+
+@lru_cache(maxsize=4096)
+def _less_sensors(part: str) -> tuple[str, ...]:
+    """What the files of one recording share."""
+    return tuple(word for word in words_in(part) if not _is_sensor(word))
 
 
 def _with_strays(groups: list[list[_Table]]) -> list[list[_Table]]:
     """Join sensors whose files are named differently, if their folder has one accelerometer for them."""
+
+    def home_of(group: list[_Table]) -> object:
+        *folder, name = group[0].file.place
+        words = [word for word in _less_sensors(name) if not word.isdigit() and not WORDS.filler.fullmatch(word)]
+        return (
+            *folder,
+            *words,
+            *re.findall(r"(?i)(?<![a-z])(?:sub\w*|user|participant|person|[sp])[-_ ]?(\d+)", stem(name)),
+        )
+
+    if all(_sensors(group) & {"accel", None} for group in groups):
+        return groups
     homes = defaultdict(list)
     for group in groups:
         if _sensors(group) & {"accel", None}:
-            homes[group[0].file.place.parent, group[0].place].append(group)
+            homes[home_of(group)].append(group)
     kept = []
     for group in groups:
-        home = homes[group[0].file.place.parent, group[0].place]
+        home = homes[home_of(group)]
         if len(home) == 1 and home[0] is not group and not _sensors(home[0]) & _sensors(group):
             home[0].extend(group)
         else:
@@ -67,40 +131,38 @@ def _with_strays(groups: list[list[_Table]]) -> list[list[_Table]]:
     return kept
 
 
-def _sources(tables: list[_Table], ios: bool) -> Iterator[Source | Skipped]:
+def _sources(tables: list[_Table], beside: Beside) -> Iterator[Source | Skipped]:
+    has_gravity = any("gravity" in table.ranks for table in tables)
+
+    def rank(table: _Table, sensor: str | None) -> float:
+        """With gravity to add, linear acceleration is better than uncalibrated."""
+        return table.ranks[sensor] or 1.5 * has_gravity
+
     best = {
-        sensor: max(holders, key=lambda table: (table.file.asked or sensor == "gravity", table.ranks[sensor]))
+        sensor: max(holders, key=lambda table: (table.file.asked or sensor == "gravity", rank(table, sensor)))
         for sensor in ("accel", None, "gyro", "gravity")
         if (holders := [table for table in tables if sensor in table.ranks])
     }
     leader, gravity = next(iter(best.values())), best.get("gravity")
     for table in tables:
-        sensors = [sensor for sensor in table.ranks if sensor != "gravity"]
+        file, sensors = table.file, [sensor for sensor in table.ranks if sensor != "gravity"]
         if not sensors:
             if table is not gravity or "accel" not in best:
-                yield Skipped(table.file.name, "holds gravity alone; give the accelerometer's file with it")
-        elif all(table.ranks[sensor] < best[sensor].ranks[sensor] for sensor in sensors):
-            yield Skipped(table.file.name, f"holds the same sensor as {best[sensors[0]].file.name}")
+                yield Skipped(file.name, "holds gravity alone; give the accelerometer's file with it")
+        elif all(rank(table, sensor) < rank(best[sensor], sensor) for sensor in sensors):
+            yield Skipped(file.name, f"holds the same sensor as {best[sensors[0]].file.name}")
         else:
-            helps = gravity and "accel" in table.ranks and "gravity" not in table.ranks
-            files = (table.file, gravity.file) if gravity and helps else (table.file,)
+            stated = [role for role in ("subject", "activity", "device") if getattr(file.stated, role)]
+            files, hints = [file], {"plain": table.plain, "stated": stated, "ios": beside.says_ios(file)}
+            if rate := re.search(r"(?i)(\d+(?:\.\d+)?)[ _]?hz", file.name):
+                hints["rate_hz"] = float(rate[1]) if 0.01 <= float(rate[1]) <= 100_000 else None
+            if gravity and "accel" in table.ranks and "gravity" not in table.ranks:
+                files, hints["gravity"] = [file, gravity.file], gravity.plain
+            if not table.has_labels and not file.stated.activity and (found := beside.intervals_of(file)):
+                files, hints["intervals"] = [*files, found[0]], found[1]
             take = table.opening if {"accel", None} & set(sensors) else leader.opening
-            subject, activity, device = table.place
-            yield Source("table", files, take, "", subject, activity, device, table.sensor, ios)
+            yield Source("table", tuple(files), take, hints, beside.names_of(file))
 
 
 def _sensors(group: Sequence[_Table]) -> set[str | None]:
     return {sensor for table in group for sensor in table.ranks}
-
-
-def _says_ios(file: File, options: ReadOptions) -> bool:
-    """Sensor Logger's Metadata.csv names the platform, and says if the signs were already made Android's."""
-    if file.place.name.lower() != "metadata.csv":
-        return False
-    try:
-        lines = [line.lower() for line in text.head(file.path, options.encoding).values()][:2]
-    except (Unreadable, OSError):
-        return False
-    split = Dialect(max(",;\t", key=lines[0].count)).split
-    facts = dict(zip(split(lines[0]), split(lines[-1]), strict=False))
-    return facts.get("platform") == "ios" and facts.get("standardisation") != "true"

@@ -10,7 +10,7 @@ import pytest
 
 from har_core import lake
 from har_core.errors import HarError
-from har_core.lake import hashes, unpacking
+from har_core.lake import index, unpacking
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import LAYOUTS
 from har_core.workspace import Workspace
@@ -133,10 +133,10 @@ def test_a_new_file_costs_only_its_own_reading_and_hashing(save, read, data, mon
     for path in (save("1.txt", wisdm(1)), save("2.zip", zipped({"2.txt": wisdm(2)}))):
         os.utime(path, (1, 1))
     read(data)
-    touched, layout, sha256_of = [], LAYOUTS["wisdm-v1"], hashes.sha256_of
+    touched, layout, sha256_of = [], LAYOUTS["wisdm-v1"], index.sha256_of
     spy = layout._replace(read=lambda source, *rest: touched.append(source.name) or layout.read(source, *rest))
     monkeypatch.setitem(LAYOUTS, "wisdm-v1", spy)
-    monkeypatch.setattr(hashes, "sha256_of", lambda path: touched.append(path.name) or sha256_of(path))
+    monkeypatch.setattr(index, "sha256_of", lambda path: touched.append(path.name) or sha256_of(path))
     save("3.txt", wisdm(3))
     assert subjects(read(data)) == ["1", "2", "3"]
     assert touched == ["3.txt", "data/3.txt"]
@@ -154,7 +154,7 @@ def test_a_file_that_changes_while_it_is_read_is_left_for_the_next_run(change, s
     path = save("raw.txt", wisdm(1))
     [source] = lake.discover([path], ReadOptions(), workspace).sources
     change(path)
-    assert "left for the next run" in lake.ingest(source, ReadOptions(), workspace).reason
+    assert "left for the next run" in lake.ingest(source, workspace).reason
     assert not list(workspace.stages.glob("*/*"))
 
 
@@ -180,4 +180,4 @@ def test_a_workspace_inside_the_data_is_not_read(save, data):
 
 def test_sources_and_parts_can_travel_to_workers(save, workspace):
     [source] = lake.discover([save("raw.txt", wisdm(1))], ReadOptions(), workspace).sources
-    assert len(pickle.dumps((source, lake.ingest(source, ReadOptions(), workspace)))) < 3000
+    assert len(pickle.dumps((source, lake.ingest(source, workspace)))) < 3000

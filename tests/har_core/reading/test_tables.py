@@ -127,7 +127,7 @@ def test_both_sensors_come_from_one_table(content, save, read, signals):
         (table("time,x (g),y (g),z (g)", TIME, ACCEL), "units", "m/s²"),
         (table("ax,ay,az", ACCEL), "rate_hz", 50),
         (table("time,ax,ay,az", N, ACCEL), "rate_hz", 50),
-        (table("time,ax,ay,az", 1_700_000_000 + N // 50, ACCEL), "rate_hz", 50),
+        (table("time,ax,ay,az", 1_700_000_000 + N // 100, ACCEL), "rate_hz", 50),
         (table("time (s),ax,ay,az", N * 20_000, ACCEL), "time_unit", "µs"),
         (table("time,left,up,out", TIME, ACCEL), "columns", {"x": "left", "y": "UP", "z": 4}),
         (
@@ -236,7 +236,7 @@ def test_bad_rows_are_rejected_one_by_one(save, read):
         ("study/jogging/user_12.csv", "user_12", "jogging"),
         ("12/jogging.csv", "12", "jogging"),
         ("person_a/jogging.csv", "person_a", "jogging"),
-        ("ann/test.csv", "unnamed", "ann"),
+        ("ann/test.csv", "ann", None),
     ],
 )
 def test_the_path_names_subject_and_activity(path, subject, activity, save, read, data):

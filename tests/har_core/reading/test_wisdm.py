@@ -102,7 +102,7 @@ def test_every_record_is_kept_or_rejected_for_its_own_reason(defects, block_byte
         assert {"kept": part.kept, **part.rejected} == expected
         assert part.records == expected.total()
         assert sum(stream.samples for stream in part.streams()) == part.kept
-        assert len(pl.read_parquet(part.folder / "rejects.parquet")) == part.records - part.kept
+        assert sum(len(pl.read_parquet(path)) for path in part.folder.glob("rej*")) == part.records - part.kept
 
 
 def test_a_reject_keeps_its_line_and_text(save, read):
@@ -110,8 +110,8 @@ def test_a_reject_keeps_its_line_and_text(save, read):
     lines[199:199] = ["", "7,Walking,5,4.4,", "7,Walking,0,0,0,0.0;"]
     [part] = read(save("raw.txt", "\r\n".join(lines) + "\r\n")).parts
     assert pl.read_parquet(part.folder / "rejects.parquet").rows() == [
-        ("raw.txt", 201, "missing_field", "7,Walking,5,4.4,"),
-        ("raw.txt", 202, "zero_sample", "7,Walking,0,0,0,0.0;"),
+        (201, "missing_field", "7,Walking,5,4.4,"),
+        (202, "zero_sample", "7,Walking,0,0,0,0.0;"),
     ]
 
 

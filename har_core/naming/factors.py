@@ -1,0 +1,172 @@
+"""Finding the sets of words that vary independently, as people and activities do: most people did most activities."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from har_core.naming.asides import MOST, Path
+from har_core.naming.tokens import Token
+from har_core.sources.words import WORDS
+
+Word = tuple[int, str]
+"""Its level and text."""
+Row = tuple[Word, ...]
+Cut = dict[Row, Row]
+"""Some of each row's words."""
+
+
+class Factor(NamedTuple):
+    kind: Literal["word", "code", "number"]
+    tokens: list[Path]
+    """Of each path. Empty where a path lacks this factor."""
+    values: list[str]
+
+    @property
+    def distinct(self) -> dict[str, Path]:
+        """Each value, with its tokens in the first path that has it."""
+        return {value: tokens for value, tokens in zip(self.values[::-1], self.tokens[::-1], strict=True) if value}
+
+
+def constants_of(paths: Sequence[Path]) -> set[str]:
+    """The words that tell nothing apart. One stray file among many does not change that."""
+    rows = {frozenset(token.text for token in path if token.kind == "word") for path in paths} - {frozenset()}
+    counts = Counter(word for row in rows for word in row)
+    return {
+        word
+        for word, count in counts.items()
+        if count == len(rows) or (count >= 0.9 * len(rows) and word not in WORDS.names)
+    }
+
+
+def factors_of(paths: Sequence[Path], constants: Collection[str], known: Collection[str]) -> list[Factor]:
+    """Those with two values or more, counting absence as one."""
+    words = [_varying(path, constants) for path in paths]
+    rows = [tuple((token.level, token.text) for token in own) for own in words]
+    found = []
+    for cut in _peeled(set(rows) - {()}, known):
+        for piece in _by_level(cut):
+            tokens = [
+                tuple(t for t in own if (t.level, t.text) in piece.get(row, ()))
+                for own, row in zip(words, rows, strict=True)
+            ]
+            found.append(Factor("word", tokens, ["_".join(token.text for token in own) for own in tokens]))
+    return [*found, *(factor for factor in _numbered(paths) if len(set(factor.values)) > 1)]
+
+
+def crossing(one: Sequence[object], other: Sequence[object]) -> float:
+    """The share of the pairs of values in which each of the two also goes with something else."""
+    pairs = set(zip(one, other, strict=True))
+    left, right = (Counter(pair[side] for pair in pairs) for side in (0, 1))
+    return sum(left[a] > 1 and right[b] > 1 for a, b in pairs) / max(len(pairs), 1)
+
+
+def _varying(path: Path, constants: Collection[str]) -> Path:
+    """A word that repeats a folder's counts once."""
+    words = [token for token in path if token.kind == "word" and token.text not in constants]
+    has_manner = any(token.level == 0 and token.text in WORDS.manners for token in words)
+    once = {token.text: token for token in (words if has_manner else words[::-1])}
+    return tuple(token for token in words if once[token.text] is token)
+
+
+def _peeled(rows: set[Row], known: Collection[str]) -> list[Cut]:
+    """Split the rows in the two halves that cross best, and those again."""
+    if not rows:
+        return []
+    cuts = [{row: pick(row) for row in rows} for pick in _picks(rows, known)] if max(map(len, rows)) > 1 else []
+    best = max(cuts, key=lambda cut: _quality(cut, known), default=None)
+    if best is None or not _quality(best, known):
+        return [{row: row for row in rows}]
+    return [
+        {row: inner.get(half[row], ()) for row in rows}
+        for half in (best, {row: _less(row, best[row]) for row in rows})
+        for inner in _peeled(set(half.values()), known)
+    ]
+
+
+def _picks(rows: set[Row], known: Collection[str]) -> Iterator[Callable[[Row], Row]]:
+    """Ways to take the same thing from every row: by level, by position, by meaning, and by never meeting."""
+
+    def at_level(nth: int) -> Callable[[Row], Row]:
+        def pick(row: Row) -> Row:
+            levels = list(dict.fromkeys(level for level, _ in row))
+            return tuple(word for word in row if -len(levels) <= nth < len(levels) and word[0] == levels[nth])
+
+        return pick
+
+    def among(texts: Collection[str]) -> Callable[[Row], Row]:
+        return lambda row: tuple(word for word in row if word[1] in texts)
+
+    yield from map(at_level, (0, -1, 1, -2))
+    yield among({*known, *WORDS.manners})
+    yield among(WORDS.names)
+    for span in (slice(1), slice(-1, None), slice(2), slice(-2, None), slice(1, 2), slice(-2, -1)):
+        yield lambda row, span=span: row[span]  # type: ignore[misc]
+    holders = defaultdict(set)
+    for row in rows:
+        for _, text in row:
+            holders[text].add(row)
+    chosen, covered = set(), set[Row]()
+    for text in sorted(holders, key=lambda text: (-len(holders[text]), text)):
+        if covered.isdisjoint(holders[text]):
+            chosen.add(text)
+            covered |= holders[text]
+    yield among(chosen)
+
+
+def _quality(cut: Cut, known: Collection[str]) -> float:
+    """How much shorter two lists are than the list of their pairs. 0 if the halves do not cross."""
+    pairs = {(_texts(half), _texts(_less(row, half))) for row, half in cut.items()}
+    one, other = zip(*pairs, strict=True)
+    if len(set(one)) < 2 or len(set(other)) < 2:
+        return 0
+    crossed, is_whole = crossing(one, other), all(one) and all(other)
+    if crossed >= 0.5:
+        return crossed * len(pairs) / (len(set(one)) + len(set(other))) * (1 if is_whole else 0.9)
+    # Too few files to cross, but one half says what it is.
+    is_telling = all(half and half[0] in WORDS.names for half in one) or (
+        crossed and all(set(half) <= {*known} for half in one)
+    )
+    return 0.01 * (is_whole and bool(is_telling))
+
+
+def _by_level(cut: Cut) -> list[Cut]:
+    """What is nested, such as people within groups, as a factor for each level from the innermost."""
+    levels = {half: sorted({level for level, _ in half}) for half in cut.values()}
+    return [
+        {row: tuple(word for word in half if word[0] in levels[half][nth : nth + 1]) for row, half in cut.items()}
+        for nth in range(max(map(len, levels.values())))
+    ]
+
+
+def _numbered(paths: Sequence[Path]) -> Iterator[Factor]:
+    """Codes by their letters, and bare numbers by their place."""
+    leads = Counter(lead for path in paths for lead in {token.lead for token in path if token.kind == "code"})
+    slots: dict[tuple[object, ...], dict[int, Token]] = defaultdict(dict)
+    for at, path in enumerate(paths):
+        seen = Counter[int]()
+        for token in path:
+            if token.kind == "code":
+                is_own = (
+                    token.lead in WORDS.people or token.lead in WORDS.classes or leads[token.lead] >= MOST * len(paths)
+                )
+                slots["code", token.lead if is_own else ""][at] = token
+            elif token.kind == "number":
+                slots["number", token.level, seen[token.level]][at] = token
+                seen[token.level] += 1
+    for (kind, *_), found in slots.items():
+        tokens: list[Path] = [(found[at],) if at in found else () for at in range(len(paths))]
+        yield Factor("code" if kind == "code" else "number", tokens, [(own and _plain(own[0])) or "" for own in tokens])
+
+
+def _plain(token: Token) -> str:
+    """`user_01` and `User1` are one person."""
+    lead = token.lead if token.kind == "code" else ""
+    return lead + (token.text[len(lead) :].strip(" _-.#([").lstrip("0") or "0")
+
+
+def _less(row: Row, half: Row) -> Row:
+    return tuple(word for word in row if word not in half)
+
+
+def _texts(row: Row) -> tuple[str, ...]:
+    return tuple(text for _, text in row)
