@@ -51,7 +51,8 @@ def read(paths: Sequence[Path], options: ReadOptions, workspace: Workspace) -> B
         "read",
         f"{batch.kept:,} of {batch.records:,} records kept; {len(new):,} of {len(discovery.sources):,} file(s) new",
     )
-    for assumption in _few(list(dict.fromkeys(text for part in batch.parts for text in part.assumptions))):
+    assumptions = {text for part in batch.parts for text in part.assumptions}
+    for assumption in _few(sorted(assumptions, key=lambda text: ("from the path" in text, text))):
         say("assumed", assumption)
     unreadable = [f"Skipped {skipped.file}: {skipped.reason}" for skipped in batch.skipped if skipped.unreadable]
     for sentence in (

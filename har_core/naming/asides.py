@@ -35,6 +35,8 @@ def settled(paths: Sequence[Path], known: Collection[str]) -> list[Path]:
         rest = words[part]
         if token.text == "train" and is_split:
             return True
+        if token.kind == "side" and token.text in everywhere and all(other.kind != "placement" for other in part):
+            return False
         if not rest:
             return (
                 token.kind in ("device", "placement")
