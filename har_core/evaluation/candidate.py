@@ -78,7 +78,7 @@ def _other_uncertain(
     if not len(chosen):
         return None
     answers = replay(contract.decision, windows.labels, extra, chosen, model.predict(extra.each(chosen)))
-    return rounded(np.mean([answer == UNCERTAIN for _, answer in answers]))
+    return rounded(np.mean([answer is UNCERTAIN for _, answer in answers]))
 
 
 def _way_up(windows: Windows, rows: Rows, recipe: Recipe) -> str:

@@ -51,7 +51,7 @@ def choose_decision(
 def measure(decision: Decision, windows: Windows, rows: Integers, outputs: Floats) -> Steadiness:
     """What the decision makes of the rows' outputs."""
     answers = list(replay(decision, windows.labels, windows, rows, outputs))
-    certain = [answer == windows.activity[row] for row, answer in answers if answer != UNCERTAIN]
+    certain = [answer == windows.activity[row] for row, answer in answers if answer is not UNCERTAIN]
     return Steadiness(rounded(1 - len(certain) / len(answers)), rounded(np.mean(certain)) if certain else None)
 
 

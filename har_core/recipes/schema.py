@@ -114,6 +114,8 @@ class Augmentation(Section):
     """Standard deviation of added noise. Gyroscopes get a tenth of it."""
     any_turn: Share = 0
     """Share of windows turned any way at all."""
+    trunk: Share = 0
+    """Share of windows in which a limb's movement is made like the trunk's, the same for both steps."""
     cushion: Share = 0
     """Share of windows made softer and weaker, as by a loose pocket or a gentle step."""
     swing: Share = 0

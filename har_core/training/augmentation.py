@@ -15,17 +15,23 @@ HALF_TURNS: dict[str, Floats] = {
     "both": np.diag(np.array([1, -1, -1], np.float32)),
 }
 
+_STEP_S = (0.3, 0.9)
+
 
 def augment(batch: Floats, windowing: Windowing, how: Augmentation, rng: np.random.Generator) -> Floats:
     """A randomly changed copy of (n, size, channels) windows: first the person, then the carrying, then the sensor."""
     count, sensors, batch = len(batch), windowing.wanted, batch.copy()
+    if "accel" in sensors and len(rows := some(count, how.trunk, rng)):
+        batch[rows] = _as_trunk(batch[rows], windowing, rng)
     if how.speed:
         batch = _replay(batch, rng.uniform(1 - how.speed, 1 + how.speed, count).astype(np.float32))
     if how.movement or how.stretch or how.sharpness or how.twist_rad:
         mean = batch.mean(axis=1, keepdims=True)
         batch = mean + _reshape(batch - mean, sensors, how, rng)
     if how.sway and "accel" in sensors:
-        _sway(batch[..., 3 * sensors.index("accel") :][..., :3], how.sway, rng)
+        accel = _accel(batch, sensors)
+        vertical = _vertical(accel)
+        accel[:] = vertical + (accel - vertical) * np.exp(rng.uniform(-how.sway, how.sway, (count, 1, 1)))
     if len(rows := some(count, how.cushion, rng)):
         batch[rows] = disturbances.cushioned(batch[rows], windowing, rng)
     if len(rows := some(count, how.swing, rng)):
@@ -82,12 +88,30 @@ def _reshape(movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng
     return reorient(movement, sensors, _tilts(count, how.twist_rad, rng)) if how.twist_rad else movement
 
 
-def _sway(accel: Floats, bound: float, rng: np.random.Generator) -> None:
-    """Scale, in place, the part of (n, size, 3) acceleration that is across gravity."""
+def _as_trunk(batch: Floats, windowing: Windowing, rng: np.random.Generator) -> Floats:
+    """The mean of a limb and the same limb a step later, which stands for the other one, with less of its swing."""
+    count, size, _ = batch.shape
+    bounce = np.linalg.norm(_accel(batch, windowing.wanted), axis=-1)
+    likeness = np.fft.irfft(np.abs(np.fft.rfft(bounce - bounce.mean(axis=1, keepdims=True), 2 * size)) ** 2)
+    shortest, longest = (min(round(seconds * windowing.rate_hz), size // 2) for seconds in _STEP_S)
+    step, row = shortest + likeness[:, shortest : longest + 1].argmax(axis=1)[:, None], np.arange(size)
+    batch = (batch + _at(batch, np.where(row + step < size, row + step, row - step))) / 2
+    accel = _accel(batch, windowing.wanted)
+    vertical = _vertical(accel)
+    accel[:] = vertical + (accel - vertical) * rng.uniform(0.3, 1, (count, 1, 1))
+    return batch
+
+
+def _accel(batch: Floats, sensors: Sequence[Sensor]) -> Floats:
+    """A view of the (n, size, 3) acceleration."""
+    first = 3 * sensors.index("accel")
+    return batch[..., first : first + 3]
+
+
+def _vertical(accel: Floats) -> Floats:
     gravity = accel.mean(axis=1, keepdims=True)
     up = gravity / (np.linalg.norm(gravity, axis=-1, keepdims=True) + 1e-6)
-    vertical = accel @ (up.transpose(0, 2, 1) * up)
-    accel[:] = vertical + (accel - vertical) * np.exp(rng.uniform(-bound, bound, (len(accel), 1, 1)))
+    return np.asarray(accel @ (up.transpose(0, 2, 1) * up))
 
 
 def _tilts(count: int, spread_rad: float, rng: np.random.Generator) -> Floats:

@@ -72,14 +72,13 @@ class Batches:
         balance = self._recipe.training.balance
         if balance == "none":
             return [(np.arange(len(self._activity)), 1)]
-        answer = np.unique(-self._targets, axis=0, return_inverse=True)[1][self._activity]
-        pools = _groups(answer)
+        pools = [np.flatnonzero(right[self._activity]) for right in self._targets.T if right.any()]
         if balance == "cut":
             pools = [self._rng.choice(pool, min(map(len, pools)), replace=False) for pool in pools]
         if balance != "sources":
             return [(pool, 1 / len(pools)) for pool in pools]
-        source = self._column("source")
-        parted = [[pool[part] for part in _groups(source[pool])] for pool in pools]
+        source = np.unique(self._column("source"), return_inverse=True)[1]
+        parted = [[pool[source[pool] == each] for each in np.unique(source[pool])] for pool in pools]
         return [(part, 1 / len(pools) / len(parts)) for parts in parted for part in parts]
 
     def _draw(self, count: int) -> Integers:
@@ -133,7 +132,3 @@ def spread(rows: Integers, most: int) -> Integers:
 def _target(activity: str, labels: tuple[str, ...], recipe: Recipe) -> Floats:
     right = np.isin(labels, recipe.data.background.get(activity, [activity]))
     return np.array([*right, not right.any()] if recipe.teaches_uncertain else right, np.float32)
-
-
-def _groups(keys: Integers | Words) -> list[Integers]:
-    return [np.flatnonzero(keys == key) for key in np.unique(keys)]
