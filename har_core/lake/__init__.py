@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from har_core.lake.batch import Batch, gather
+from har_core.lake.batch import Batch, gather, rejected_in
 from har_core.lake.discovery import Discovery, discover
 from har_core.lake.ingestion import ingest
 from har_core.lake.ledger import current, forget, remember
@@ -17,7 +17,7 @@ from har_core.workspace import Workspace
 
 __all__ = [
     "Batch", "Discovery", "Part", "Skipped", "Source",
-    "current", "discover", "forget", "gather", "ingest", "read", "remember",
+    "current", "discover", "forget", "gather", "ingest", "read", "rejected_in", "remember",
 ]  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """All that some paths hold: the parts, each once, and the files that were left out."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -49,11 +49,7 @@ class Batch:
 
     @property
     def rejected(self) -> dict[str, int]:
-        """Reason → records."""
-        counts = Counter[str]()
-        for part in self.parts:
-            counts.update(part.rejected)
-        return dict(sorted(counts.items()))
+        return rejected_in(self.parts)
 
     @property
     def people(self) -> dict[tuple[str, str], str]:
@@ -90,6 +86,14 @@ class Batch:
                 for stream in part.streams()
             ],
         }
+
+
+def rejected_in(parts: Iterable[Part]) -> dict[str, int]:
+    """Reason → records."""
+    counts = Counter[str]()
+    for part in parts:
+        counts.update(part.rejected)
+    return dict(sorted(counts.items()))
 
 
 def gather(discovery: Discovery, results: Mapping[int, Any]) -> Batch:

@@ -86,7 +86,8 @@ def name_all(items: Sequence[Item]) -> list[tuple[Doubt, list[Item]]]:
         labels = frozenset(item.own("activity")) if item.has_own("activity") and at not in suspects else None
         if stated := file.options.activity or item.source.names.activity:
             labels = frozenset([stated])
-        return Entry(file.place, file.depth, labels, math.log(spread[at] + 0.05) if is_accel else None)
+        movement = math.log(spread[at] + 0.05) if is_accel else None
+        return Entry(file.place, file.depth, labels, movement, bool(file.stated.subject and file.stated.activity))
 
     for item in tables:
         item.placeholder = None

@@ -27,7 +27,8 @@ def settled(paths: Sequence[Path], known: Collection[str]) -> list[Path]:
     everywhere = set.intersection(*({token.text for token in path} for path in parts))
     is_split = any(word.startswith(("test", "val")) for word in company)
     letters = {word for word in company if len(word) == 1 and word in "abcdefhjkmnoq"}
-    months = any(word in WORDS.months and word not in WORDS.names and word != "march" for word in company)
+    named_months = WORDS.months & company.keys()
+    months = bool(named_months - WORDS.names) and named_months != {"march"}
     runs = sum(any(token.lead == "run" and token.kind == "number" for token in path) for path in parts)
     counts_runs = runs >= MOST * len(parts) and len(set(words.values()) - {(), ("run",)}) > 1
 
@@ -35,7 +36,8 @@ def settled(paths: Sequence[Path], known: Collection[str]) -> list[Path]:
         rest = words[part]
         if token.text == "train" and is_split:
             return True
-        if token.kind == "side" and token.text in everywhere and all(other.kind != "placement" for other in part):
+        is_loose = token.kind == "side" and all(other.kind != "placement" for other in part)
+        if is_loose and (token.text in everywhere or token.lead in WORDS.steered):
             return False
         if not rest:
             return (

@@ -51,7 +51,8 @@ class Evidence:
         """By its words alone."""
         named = self.share(factor, self.names.__contains__)
         return self._follows(factor, WORDS.people.__contains__) or (
-            named >= 0.25 and named > max(self.known_share(factor), self._ordinary_share(factor))
+            named >= 0.25
+            and named > max(self.known_share(factor), self._ordinary_share(factor) - 0.01 * (len(factor.distinct) > 2))
         )
 
     def as_activity(self, factor: Factor) -> float:
@@ -66,6 +67,7 @@ class Evidence:
             + 2 * len(held) / len(self.paths)
             - 1.5 * self._ordinary_share(factor)
             - letters
+            - 0.3 * all(map(str.istitle, self._as_written(factor)))
             - 1.0 * (len(factor.distinct) == len(held) > 3 and not known)  # every file has a word of its own
             - 0.5 * min(2, fmean(tokens[0].level for tokens in held))
             + 0.001 * fmean(tokens[0].start for tokens in held)
@@ -124,7 +126,7 @@ class Evidence:
         if not crosses or ordinary or len(values) < 2 or self.share(factor, _DOING.fullmatch) >= 0.5:
             return Standing.DOUBTFUL
         at, tokens = next((at, tokens) for at, tokens in enumerate(factor.tokens) if tokens)
-        written = [self._written(n, own) for n, own in enumerate(factor.tokens) if own]
+        written = self._as_written(factor)
         if all(len(value) == 1 and value.isascii() for value in values):
             is_code = not values.keys() <= {*"xyz"} and not values.keys() <= {*"mfw"}
             return (
@@ -153,6 +155,9 @@ class Evidence:
             if is_styled or is_many or (is_known and tokens[0].start < beside[0].start)
             else Standing.DOUBTFUL
         )
+
+    def _as_written(self, factor: Factor) -> list[str]:
+        return [self._written(at, tokens) for at, tokens in enumerate(factor.tokens) if tokens]
 
     def _written(self, at: int, tokens: Path) -> str:
         return stem(self.places[at][-1 - tokens[0].level])[tokens[0].start : tokens[-1].end]

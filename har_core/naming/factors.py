@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from har_core.naming.asides import MOST, Path
+from har_core.naming.asides import Path
 from har_core.naming.tokens import Token
 from har_core.sources.words import WORDS
 
@@ -43,7 +43,7 @@ def factors_of(paths: Sequence[Path], constants: Collection[str], known: Collect
     words = [_varying(path, constants) for path in paths]
     rows = [tuple((token.level, token.text) for token in own) for own in words]
     found = []
-    for cut in _peeled(set(rows) - {()}, known):
+    for cut in _peeled(set(rows) - {()}, known, is_first=True):
         for piece in _by_level(cut):
             tokens = [
                 tuple(t for t in own if (t.level, t.text) in piece.get(row, ()))
@@ -68,13 +68,15 @@ def _varying(path: Path, constants: Collection[str]) -> Path:
     return tuple(token for token in words if once[token.text] is token)
 
 
-def _peeled(rows: set[Row], known: Collection[str]) -> list[Cut]:
+def _peeled(rows: set[Row], known: Collection[str], is_first: bool = False) -> list[Cut]:
     """Split the rows in the two halves that cross best, and those again."""
     if not rows:
         return []
     cuts = [{row: pick(row) for row in rows} for pick in _picks(rows, known)] if max(map(len, rows)) > 1 else []
-    best = max(cuts, key=lambda cut: _quality(cut, known), default=None)
-    if best is None or not _quality(best, known):
+    best = max(cuts, key=_quality, default=None)
+    if best is None or not _quality(best):
+        best = next((cut for cut in cuts if is_first and _speaks_for_itself(cut, known)), None)
+    if best is None:
         return [{row: row for row in rows}]
     return [
         {row: inner.get(half[row], ()) for row in rows}
@@ -113,20 +115,25 @@ def _picks(rows: set[Row], known: Collection[str]) -> Iterator[Callable[[Row], R
     yield among(chosen)
 
 
-def _quality(cut: Cut, known: Collection[str]) -> float:
+def _quality(cut: Cut) -> float:
     """How much shorter two lists are than the list of their pairs. 0 if the halves do not cross."""
-    pairs = {(_texts(half), _texts(_less(row, half))) for row, half in cut.items()}
-    one, other = zip(*pairs, strict=True)
-    if len(set(one)) < 2 or len(set(other)) < 2:
+    one, other = _halves(cut)
+    if len(set(one)) < 2 or len(set(other)) < 2 or (crossed := crossing(one, other)) < 0.5:
         return 0
-    crossed, is_whole = crossing(one, other), all(one) and all(other)
-    if crossed >= 0.5:
-        return crossed * len(pairs) / (len(set(one)) + len(set(other))) * (1 if is_whole else 0.9)
-    # Too few files to cross, but one half says what it is.
-    is_telling = all(half and half[0] in WORDS.names for half in one) or (
-        crossed and all(set(half) <= {*known} for half in one)
-    )
-    return 0.01 * (is_whole and bool(is_telling))
+    return crossed * len(one) / (len(set(one)) + len(set(other))) * (1 if all(one) and all(other) else 0.9)
+
+
+def _speaks_for_itself(cut: Cut, known: Collection[str]) -> bool:
+    """With too few files to cross, given names in files' names, or known activities, still make a half."""
+    one, other = _halves(cut)
+    are_names = all(half and half[0][1] in WORDS.names and not half[0][0] for half in cut.values())
+    are_known = all(word in known for half in one for word in half) and crossing(one, other) > 0
+    return all(one) and all(other) and (are_names or are_known)
+
+
+def _halves(cut: Cut) -> tuple[Sequence[tuple[str, ...]], Sequence[tuple[str, ...]]]:
+    one, other = zip(*{(_texts(half), _texts(_less(row, half))) for row, half in cut.items()}, strict=True)
+    return one, other
 
 
 def _by_level(cut: Cut) -> list[Cut]:
@@ -147,7 +154,7 @@ def _numbered(paths: Sequence[Path]) -> Iterator[Factor]:
         for token in path:
             if token.kind == "code":
                 is_own = (
-                    token.lead in WORDS.people or token.lead in WORDS.classes or leads[token.lead] >= MOST * len(paths)
+                    token.lead in WORDS.people or token.lead in WORDS.classes or leads[token.lead] >= 0.9 * len(paths)
                 )
                 slots["code", token.lead if is_own else ""][at] = token
             elif token.kind == "number":

@@ -22,6 +22,8 @@ class Entry(NamedTuple):
     labels: frozenset[str] | None
     """The activities in its contents. None if the path has to name one."""
     movement: float | None
+    is_stated: bool = False
+    """Whether a rule says whose it is and of what, so that its path is no evidence about the others."""
 
 
 class Guess(NamedTuple):
@@ -44,15 +46,13 @@ def guess(entries: Sequence[Entry], known: Collection[str], names: Collection[st
     """`known` and `names` are further words for activities and people, which the user or the files have given."""
     guesses: dict[int, Guess] = {}
     doubts = []
-    for labelled in (True, False):
-        if chosen := [at for at, entry in enumerate(entries) if (entry.labels is not None) == labelled]:
-            collection = _Collection(
-                [entries[at] for at in chosen], WORDS.activities | {*known}, WORDS.names | {*names}
-            )
-            guesses |= zip(chosen, collection.guesses(), strict=True)
-            doubts += [
-                d._replace(tokens={chosen[at]: own for at, own in d.tokens.items()}) for d in collection.doubts()
-            ]
+    groups = defaultdict(list)
+    for at, entry in enumerate(entries):
+        groups[entry.labels is None, entry.is_stated].append(at)
+    for chosen in groups.values():
+        collection = _Collection([entries[at] for at in chosen], WORDS.activities | {*known}, WORDS.names | {*names})
+        guesses |= zip(chosen, collection.guesses(), strict=True)
+        doubts += [d._replace(tokens={chosen[at]: own for at, own in d.tokens.items()}) for d in collection.doubts()]
     return [guesses[at] for at in range(len(entries))], doubts
 
 
@@ -69,7 +69,6 @@ class _Collection:
         factors = factors_of(self._paths, self._constants, known)
         self._labelled = entries[0].labels is not None
         self._activity = None if self._labelled else self._choose_activity(factors)
-        self._is_known_throughout = bool(self._activity and evidence.known_share(self._activity) >= 0.3)
         self._others = [factor for factor in factors if factor is not self._activity and any(factor.values)]
         done = (
             [entry.labels or () for entry in entries]
@@ -78,12 +77,8 @@ class _Collection:
         )
         is_one = any(self._is_constant(token) and self._is_person(token) for token in self._paths[0])
         self._standings = [evidence.as_people(factor, done, self._activity, is_one) for factor in self._others]
-        ranked = sorted(zip(self._standings, self._others, strict=True), key=lambda pair: _rank(*pair), reverse=True)
-        self._people = [
-            factor
-            for nth, (standing, factor) in enumerate(ranked)
-            if standing > Standing.LIKELY or (standing == Standing.LIKELY and not nth)
-        ]
+        self._people = _people_among(self._others, self._standings)
+        self._halves = [factor for factor in self._others if factor.kind == "word" and self._is_half(factor)]
 
     def guesses(self) -> Iterator[Guess]:
         activities = [self._activity_in(at) for at in range(len(self._paths))]
@@ -118,6 +113,14 @@ class _Collection:
                 if len(values) > 1:
                     yield Doubt(values, taken, {at: tokens for at, tokens in enumerate(factor.tokens) if tokens})
 
+    def _is_half(self, factor: Factor) -> bool:
+        share = self._evidence.share
+        manners, settings = share(factor, WORDS.manners.__contains__), share(factor, WORDS.ordinary.__contains__)
+        if manners or settings:
+            return manners > settings
+        is_known = not self._activity or self._evidence.known_share(self._activity) >= 0.3
+        return not is_known and not share(factor, lambda word: len(word) == 1 and word.isascii())
+
     def _is_above_activity(self, factor: Factor) -> bool:
         activity = self._activity.tokens if self._activity else [()] * len(self._paths)
         return all(
@@ -151,6 +154,8 @@ class _Collection:
         path, core = self._paths[at], self._activity.tokens[at] if self._activity else ()
         if not self._activity:
             core = self._constant_activity(path)
+        elif not core:  # at another depth than the rest
+            core = next((f.tokens[at] for f in self._others if any(t.text in self._known for t in f.tokens[at])), ())
         if not core or core[0].kind == "code":
             return core
         varying = {token for factor in self._others if factor.kind == "word" for token in factor.tokens[at]}
@@ -170,22 +175,17 @@ class _Collection:
             core = tuple(
                 t for t in core if t.text not in WORDS.ordinary or t.text in WORDS.manners or t.text in self._known
             )
-        apart = self._is_known_throughout
-        chosen = tuple(
-            token
-            for token in beside
-            if token in core
-            or (token.text in WORDS.manners and (token in varying or is_known))
-            or (
-                token in varying
-                and not apart
-                and not is_known
-                and token.text not in WORDS.ordinary
-                and len(token.text) > 1
-            )
-        )
+        # A crossing word stays if it is a manner, or if nothing shows that it is not the other half of the name.
+        halves = {token for factor in self._halves for token in factor.tokens[at]}
+        chosen = [
+            t for t in beside if t in core or t in halves or (is_known and t.text in WORDS.manners and t not in varying)
+        ]
+        if not chosen:
+            return ()
+        within = (t for t in path if t.level == chosen[0].level and chosen[0].start <= t.start <= chosen[-1].start)
+        named = tuple(token for token in within if token in chosen or token.kind == "vague")
         below = tuple(token for token in path if token.level < core[0].level and token.text in WORDS.manners)
-        return chosen + below if "_".join(token.text for token in chosen + below) in VOCABULARY else chosen
+        return named + below if "_".join(token.text for token in named + below) in VOCABULARY else named
 
     def _constant_activity(self, path: Path) -> Path:
         """In the innermost part that has a known one, or else that means anything at all."""
@@ -268,6 +268,18 @@ class _Collection:
             if token.kind == "word"
             else token.kind == "code" and token.lead in WORDS.people
         )
+
+
+def _people_among(factors: Sequence[Factor], standings: Sequence[Standing]) -> list[Factor]:
+    """The best first. The others name the paths that lack it."""
+    ranked = sorted(zip(standings, factors, strict=True), key=lambda pair: _rank(*pair), reverse=True)
+    people = [f for nth, (standing, f) in enumerate(ranked) if standing >= (Standing.CODED if nth else Standing.LIKELY)]
+
+    def is_code_of_best(factor: Factor) -> bool:
+        pairs = set(zip(factor.values, people[0].values, strict=True))
+        return factor.kind == "code" and len(pairs) == len(set(factor.values)) == len(set(people[0].values))
+
+    return sorted(people, key=lambda factor: not is_code_of_best(factor))
 
 
 def _rank(standing: Standing, factor: Factor) -> tuple[object, ...]:

@@ -12,6 +12,21 @@ Kind = Literal["word", "number", "code", "idle", "spare", "device", "placement",
 """A `code` is letters with a number, such as `s01`. `idle` and `spare` are neither people nor activities."""
 
 _UNITS = re.compile(r"st|nd|rd|th|k?hz|[mn]?s|secs?|mins?|h|k?m|kmh|kph|mph|kg|bpm|x")
+_COUNTED = (
+    "session",
+    "trial",
+    "take",
+    "rep",
+    "part",
+    "day",
+    "week",
+    "batch",
+    "test",
+    "sensor",
+    "imu",
+    "group",
+    "device",
+)
 _IDENTIFIER = re.compile(
     r"(?i)[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|(?:[0-9a-f]{2}[-:_]){5}[0-9a-f]{2}(?![^\W_])"
     r"|\.(?![a-z]+\d+\b)(?=[a-z]*\d)[a-z0-9]{8}(?:\..*)?$"  # as Edge Impulse appends
@@ -52,7 +67,7 @@ def _tokens(found: Sequence[re.Match[str]], text: str, level: int) -> Iterator[T
         gap = text[match.end() : found[at + 1].start()] if after else " "
         if word.isdecimal():
             yield Token(word, "number", level, *match.span(), before)
-        elif _is_code(word, gap, after):
+        elif _is_code(before, word, gap, after):
             taken, end = at + 1, found[at + 1].end()
             yield Token(text[match.start() : end].lower(), "code", level, match.start(), end, word)
         else:
@@ -60,8 +75,9 @@ def _tokens(found: Sequence[re.Match[str]], text: str, level: int) -> Iterator[T
             is_prefix = (word == "i" and after.lower() in WORDS.devices) or (
                 word in ("smart", "apple") and after.lower() in WORDS.devices
             )
-            if is_suffix or is_prefix or (word == "s" and text[match.start() - 1] in "'’"):
-                kind: Kind = "idle"
+            counts = len(word) == 1 and word.isascii() and word not in "lr" and _counts_things(before)
+            if is_suffix or is_prefix or counts or (word == "s" and text[match.start() - 1] in "'’"):
+                kind: Kind = "spare" if counts else "idle"
             else:
                 kind = "spare" if word in WORDS.months and _is_month(word, before, gap, after) else _kind_of(word)
             yield Token(word, kind, level, *match.span(), before)
@@ -71,7 +87,7 @@ def _tokens(found: Sequence[re.Match[str]], text: str, level: int) -> Iterator[T
 def _kind_of(word: str) -> Kind:
     if WORDS.sensor.fullmatch(word) or WORDS.filler.fullmatch(word):
         return "idle"
-    if word in WORDS.repeats or (word in WORDS.people and len(word) > 1):
+    if word in WORDS.repeats or word == "id" or (word in WORDS.people and len(word) > 1):
         return "spare"
     kinds: dict[Kind, bool] = {
         "device": word in WORDS.devices,
@@ -82,11 +98,20 @@ def _kind_of(word: str) -> Kind:
     return next((kind for kind, fits in kinds.items() if fits), "word")
 
 
-def _is_code(word: str, gap: str, after: str) -> bool:
+def _counts_things(word: str) -> bool:
+    """Whether a letter after it, as in `session_a`, is its number."""
+    return any(word in words for words in (WORDS.repeats, WORDS.devices, _COUNTED))
+
+
+def _is_code(before: str, word: str, gap: str, after: str) -> bool:
+    if before == "galaxy":
+        return False  # an S21 is no subject
     if word in WORDS.people and len(word) > 1 and len(after) == 1 and after.isascii():
         return len(gap) < 3
     if not after.isdecimal() or len(gap) > 2 or (gap and after.startswith("20") and len(after) in (4, 8)):
         return False
+    if word == "id":
+        return len(after) < 5 and (before in WORDS.people or _kind_of(before) not in ("idle", "spare", "device"))
     if word in WORDS.people or word in WORDS.classes:
         return True
     return not gap and len(word) < 3 and word.isascii() and _kind_of(word) == "word" and word not in WORDS.any

@@ -61,7 +61,7 @@ def _guess_code_page(start: bytes) -> str:
         return "cp1252"
     found = list(dict.fromkeys(re.findall(rb"(?:[\x80-\xff]+[\x40-\x7e]?)+", start)))[:200]
     for code_page in _CODE_PAGES:
-        if any(word.decode(code_page, "replace").lower() in WORDS.any for word in found if len(word) > 3):
+        if any(word.decode(code_page, "replace").lower() in WORDS.any for word in found if len(word) > 2):
             return code_page
     alone = re.findall(
         rb"(?<![A-Za-z\x80-\xff])(?:%b){2,}|(?<![^,;\t\n\"])%b(?![^,;\t\r\n\"])" % ((_COMMON_JAPANESE,) * 2), start

@@ -18,6 +18,7 @@ class Words(NamedTuple):
     classes: frozenset[str]
     activities: frozenset[str]
     manners: frozenset[str]
+    steered: frozenset[str]
     ordinary: frozenset[str]
     names: frozenset[str]
     devices: dict[str, str]

@@ -3,14 +3,17 @@ import io
 import lzma
 import os
 import pickle
+import shutil
 import tarfile
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from har_core import lake
 from har_core.errors import HarError
 from har_core.lake import index, unpacking
+from har_core.lake.views import connect
 from har_core.recipes.reading import ReadOptions
 from har_core.sources import LAYOUTS
 from har_core.workspace import Workspace
@@ -181,3 +184,65 @@ def test_a_workspace_inside_the_data_is_not_read(save, data):
 def test_sources_and_parts_can_travel_to_workers(save, workspace):
     [source] = lake.discover([save("raw.txt", wisdm(1))], ReadOptions(), workspace).sources
     assert len(pickle.dumps((source, lake.ingest(source, workspace)))) < 3000
+
+
+def test_a_later_run_opens_no_unchanged_file_and_parses_no_renamed_one(save, record, read, data, named, monkeypatch):
+    record("ann/rowing.csv"), record("ann/rec1.csv"), save("ann/labels.csv", "file,start,end,label\nrec1,0,3,sit")
+    save("notes.txt", "Hello"), save("bad.csv", "time,x,y,z\n"), save("2.zip", zipped({"2.txt": wisdm(2)}))
+    for path in data.rglob("*"):
+        os.utime(path, (1, 1))
+    before, opened, path_open = read(data), [], Path.open
+    monkeypatch.setattr(Path, "open", lambda path, *how, **more: opened.append(path) or path_open(path, *how, **more))
+    again = read(data)
+    assert ([path.name for path in opened], again.parts, again.skipped) == (
+        ["index.json"],
+        before.parts,
+        before.skipped,
+    )
+    monkeypatch.setattr(lake, "ingest", None)
+    (data / "ann").rename(data / "bob")
+    (data / "bob/rowing.csv").rename(data / "bob/boxing.csv")
+    assert named(read(data), "subject", "activity") == {
+        ("2", "walking"),
+        ("bob", "boxing"),
+        ("bob", "sitting"),
+        ("bob", None),
+    }
+
+
+def test_the_run_says_which_unchanged_files_are_read_differently(record, read, data, workspace):
+    record("walking_ilse.csv"), record("rowing_ilse.csv")
+    assert lake.remember([data], read(data), workspace) == []
+    record("boxing_ilse.csv")
+    assert lake.remember([data], read(data), workspace) == []
+    assert lake.remember([data], read(data, labels={"rowing": "paddling"}), workspace) == [
+        'data/rowing_ilse.csv: the activity is now "paddling", not "rowing"'
+    ]
+
+
+def test_a_withdrawn_person_leaves_the_views_and_then_every_page(record, read, data, workspace):
+    record("ann/rowing.csv"), record("log.csv", more=("subject", "zork")), record("bob/rowing.csv")
+    lake.remember([data], read(data), workspace)
+    (data / "log.csv").unlink(), (data / "bob/rowing.csv").unlink()
+    assert connect(workspace).sql("select subject, count(*) from samples group by 1").fetchall() == [("ann", 150)]
+    lake.forget(workspace)
+    pages = b"".join(path.read_bytes() for path in (workspace.root / "index.json", *workspace.root.glob("paths/*")))
+    assert [name in pages for name in (b"/ann/", b"/bob/", b"zork")] == [True, False, False]
+
+
+def test_a_damaged_index_or_a_cleaned_stage_only_costs_time(save, read, data, workspace):
+    save("1.zip", zipped({"1.txt": wisdm(1)}))
+    before = read(data).parts
+    shutil.rmtree(workspace.stages)
+    assert read(data).parts == before
+    (workspace.root / "index.json").write_bytes(b"{")
+    assert [part.signal(part.streams()[0]).xyz.shape for part in read(data).parts] == [(30, 3)]
+
+
+def test_digests_are_those_that_stored_versions_were_made_from(save, read, data):
+    rows = "".join(f"{n / 25},{n % 7},9.5,{n % 3}\n" for n in range(50))
+    save("Ann/walk_phone_1.csv", "time,ax,ay,az\n" + rows), save("raw.txt", wisdm(1))
+    assert [part.digest for part in read(data).parts] == [
+        "6220740b9b988aff98a702d649da5eab",
+        "88670142d14b51f8d4a3a537936eba10",
+    ]
