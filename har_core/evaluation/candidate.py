@@ -42,7 +42,7 @@ def evaluate(model: LiteModel, windows: Windows, rows: Rows, validation_outputs:
     contract = Contract(
         input=Input.of(windowing.wanted, windowing.size, windowing.rate_hz),
         resampling=Resampling(max_gap_s=windowing.max_gap_s, min_rate_hz=windowing.min_rate_hz),
-        decision=choose_decision(windows, rows.validation, validation_outputs, windowing, recipe.decision),
+        decision=choose_decision(windows, rows.validation, validation_outputs, recipe),
         labels=windows.labels,
     )
     if recipe.decision.posture:

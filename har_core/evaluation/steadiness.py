@@ -9,13 +9,14 @@ import numpy as np
 from har_core.contract import Decision
 from har_core.decision import UNCERTAIN, Smoother
 from har_core.evaluation.scores import rounded
-from har_core.recipes.schema import Deciding, Windowing
+from har_core.recipes.schema import Recipe
 from har_core.samples import Floats, Integers
 from har_core.windows.store import Windows
 
 _SMOOTH_WINDOWS = (2, 3, 5)
 _MIN_CONFIDENCE = (0.6, 0.5, 0.7, 0.4, 0.8, 0.3)
 """In order of preference among equals."""
+_ABOVE_FLAT = 0.15
 _COST_OF_WRONG = 2
 """A wrong answer loses twice what a right one gains, and `uncertain` counts nothing."""
 _ACTIVITY_S = 300
@@ -28,10 +29,10 @@ class Steadiness:
     accuracy_when_certain: float | None
 
 
-def choose_decision(
-    windows: Windows, rows: Integers, outputs: Floats, windowing: Windowing, fixed: Deciding
-) -> Decision:
-    """Where they are not `fixed`, the smoothing and threshold that pay best on the rows' (rows, labels) outputs."""
+def choose_decision(windows: Windows, rows: Integers, outputs: Floats, recipe: Recipe) -> Decision:
+    """Where the recipe leaves them open, the smoothing and threshold that pay best on the (rows, labels) outputs."""
+    windowing, fixed = recipe.windows, recipe.decision
+    floor = min(1, round(1 / len(windows.labels) + _ABOVE_FLAT, 2)) if recipe.teaches_uncertain else 0
     hop = windowing.hop * max(1, round(windowing.size / 5 / windowing.hop))
 
     def worth(decision: Decision) -> float:
@@ -45,7 +46,8 @@ def choose_decision(
         _MIN_CONFIDENCE if fixed.min_confidence is None else [fixed.min_confidence],
         _SMOOTH_WINDOWS if fixed.smooth_windows is None else [fixed.smooth_windows],
     )
-    return max((Decision(hop_samples=hop, smooth_windows=n, min_confidence=c) for c, n in choices), key=worth)
+    decisions = (Decision(hop_samples=hop, smooth_windows=n, min_confidence=max(c, floor)) for c, n in choices)
+    return max(decisions, key=worth)
 
 
 def measure(decision: Decision, windows: Windows, rows: Integers, outputs: Floats) -> Steadiness:

@@ -169,7 +169,7 @@ class Deciding(Section):
     """How a phone turns outputs into answers. What is not set is chosen on the validation side."""
 
     min_confidence: Share | None = None
-    """Below this the answer is `uncertain`."""
+    """Below this the answer is `uncertain`. Where that is taught, this is raised to clear a flat output."""
     smooth_windows: PositiveInt | None = None
     """How many windows' outputs are averaged."""
     posture: bool = False

@@ -33,13 +33,18 @@ BASELINES: dict[str, Callable[[], Any]] = {"random-forest": _random_forest, "svm
 
 def fit_and_predict(name: str, windows: Windows, train: Integers, test: Integers) -> Integers:
     """The label that a baseline fitted to the `train` rows gives each `test` row."""
+    return np.asarray(fit(name, windows, train).predict(_table(windows, test)))
 
-    def table(rows: Integers) -> Floats:
-        pieces = np.array_split(rows, math.ceil(len(rows) / 1024))
-        return np.concatenate([features(windows.values[piece]) for piece in pieces])
 
-    train = spread(train, _MOST_WINDOWS)
-    return np.asarray(BASELINES[name]().fit(table(train), windows.target[train]).predict(table(test)))
+def fit(name: str, windows: Windows, rows: Integers) -> Any:
+    """A scikit-learn classifier of `features`."""
+    rows = spread(rows, _MOST_WINDOWS)
+    return BASELINES[name]().fit(_table(windows, rows), windows.target[rows])
+
+
+def _table(windows: Windows, rows: Integers) -> Floats:
+    pieces = np.array_split(rows, math.ceil(len(rows) / 1024))
+    return np.concatenate([features(windows.values[piece]) for piece in pieces])
 
 
 def features(windows: Floats) -> Floats:

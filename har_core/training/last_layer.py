@@ -18,7 +18,7 @@ from har_core.training.batches import Batches
 
 _FEATURES = "summary"
 _WINDOWS = 3000
-_PENALTY = 0.01
+_PENALTY = 0.04
 
 
 class LastLayer:
@@ -55,6 +55,10 @@ def _load(base: Path, recipe: Recipe) -> keras.Model:
             f'The network of training.base = "{recipe.training.base}" cannot be built on ({str(error)[:200]}); '
             "name a version that `har run` trained."
         ) from None
+    # Keras names new operations without regard to loaded ones, and then refuses the twins.
+    for operation in network.operations[1:]:
+        if operation.name not in (LAST_LAYER, _FEATURES):
+            operation.name = f"base_{operation.name}"
     return network
 
 

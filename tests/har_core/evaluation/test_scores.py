@@ -8,7 +8,7 @@ from har_core.errors import HarError
 from har_core.evaluation.folds import make_folds
 from har_core.evaluation.scores import ClassScore, score
 from har_core.evaluation.steadiness import Steadiness, choose_decision, measure
-from har_core.recipes.schema import Deciding, Windowing
+from har_core.recipes import load_recipe
 from har_core.simulation import write_wisdm
 from har_core.windows.splits import choose_split
 
@@ -34,9 +34,18 @@ def test_steadiness_replays_the_outputs_at_the_decisions_hop():
 
 
 def test_the_decision_smooths_only_as_much_as_the_outputs_need():
-    windowing = Windowing(size=100, hop=20)
-    assert choose_decision(*one_grid([1] * 100), windowing, Deciding()).smooth_windows == 2
-    assert choose_decision(*one_grid([1, 1, 1, 1, 0] * 20), windowing, Deciding()).smooth_windows > 2
+    recipe = load_recipe(None, ["windows.size=100"])
+    assert choose_decision(*one_grid([1] * 100), recipe).smooth_windows == 2
+    assert choose_decision(*one_grid([1, 1, 1, 1, 0] * 20), recipe).smooth_windows > 2
+
+
+def test_a_recipe_fixes_the_decision_but_a_taught_flat_output_stays_uncertain():
+    fixed = ["decision.min_confidence=0.35", "decision.smooth_windows=4"]
+    decision = choose_decision(*one_grid([1] * 20), load_recipe(None, fixed))
+    assert (decision.min_confidence, decision.smooth_windows) == (0.35, 4)
+    assert (
+        choose_decision(*one_grid([1] * 20), load_recipe(None, [*fixed, "augment.nonsense=0.1"])).min_confidence > 0.5
+    )
 
 
 def test_folds_test_each_person_once_and_leave_the_recipes_test_people_out(prepare, tmp_path):
