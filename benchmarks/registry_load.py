@@ -129,7 +129,7 @@ def measure(scratch: Path, seconds: int, rounds: int, against: Path | None) -> N
             "`latest` manifest, 1,000 versions": (many, lambda: None),
             "The same, with four releases a second": (many, lambda: release(large, folder)),
             "A poll of the manifest (304)": (few.polled(PATH), lambda: None),
-            "A poll of the signed statement (304)": (many.polled(STATEMENT), lambda: None),
+            "A poll of the statement (304)": (few.polled(STATEMENT), lambda: None),
         }
         if against:
             other = stack.enter_context(serving(str(against), "serve", location=small.location))

@@ -114,6 +114,10 @@ def test_head_ignores_a_range(client, asked):
     assert (answer.status_code, answer.headers["content-length"]) == (200, "100")
 
 
+def test_the_redirect_from_a_last_slash_is_relative_so_that_no_proxy_need_rewrite_it(client):
+    assert client.get("/models/m/?before=2").headers["location"] == "../m?before=2"
+
+
 def test_behind_nginx_every_address_keeps_the_prefix_and_compression_keeps_the_304(client, tmp_path):
     with nginx(str(client.base_url).rstrip("/")) as base, httpx.Client(trust_env=False) as visitor:
         seen, waiting = set(), [f"{base}/", f"{base}/models/no/such", f"{base}/models/m/", f"{base}/v1/models/"]
