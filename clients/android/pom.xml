@@ -8,12 +8,16 @@
 
   <modules>
     <module>library</module>
+    <module>service</module>
     <module>example</module>
   </modules>
 
   <properties>
     <maven.compiler.release>8</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- A recent Android, as Robolectric needs. `mvn verify` checks every call against API 24. -->
+    <android.version>15-robolectric-13954326</android.version>
+    <tflite.version>2.14.0</tflite.version>
   </properties>
 
   <dependencies>
@@ -60,6 +64,10 @@
         <version>3.8.1</version>
       </plugin>
       <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+      </plugin>
+      <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>animal-sniffer-maven-plugin</artifactId>
         <version>1.24</version>
@@ -69,6 +77,9 @@
             <artifactId>android-api-level-24</artifactId>
             <version>7.0_r2</version>
           </signature>
+          <annotations>
+            <annotation>org.harpipeline.android.service.Foreground$ChecksSdk</annotation>
+          </annotations>
           <!-- Otherwise the hidden and later methods in the Android jars would count as available. -->
           <excludeDependencies>
             <excludeDependency>org.robolectric:android-all</excludeDependency>

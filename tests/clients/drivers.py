@@ -27,12 +27,12 @@ def python(*, model, install_ids=None, **request):
     return _pull(model, **request)
 
 
-def _pull(model, base, alias, folder, keys, install_id, token=None):
+def _pull(model, base, alias, folder, keys, install_id):
     files = [Path(f"{folder}-key-{number}.pem") for number in range(len(keys))]
     for file, key in zip(files, keys, strict=True):
         file.write_text(key)
     try:
-        registry.download(base, model, alias, to=folder, keys=files, install_id=install_id, token=token, bundle=True)
+        registry.download(base, model, alias, to=folder, keys=files, install_id=install_id, bundle=True)
         answer = {"outcome": "ok"}
     except registry.RegistryError as error:
         answer = {"outcome": "refused" if isinstance(error, registry.Refused) else "failed", "message": str(error)}

@@ -9,7 +9,7 @@ import pytest
 
 LIBRARY = Path(__file__).parents[2] / "clients" / "android" / "library"
 PACKAGE = "org.harpipeline.android"
-QUICK_START = "-XX:TieredStopAtLevel=1"
+QUICK_START = "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"
 
 
 def run(*command, **options):
@@ -23,19 +23,21 @@ def dependencies(scratch):
         pytest.skip("Maven and a JDK are not installed")
     listing = scratch / "jars.txt"
     goal = "dependency:build-classpath", f"-Dmdep.outputFile={listing}", "-DoutputEncoding=UTF-8"
-    run(shutil.which("mvn"), "--batch-mode", *goal, cwd=LIBRARY, env=os.environ | {"MAVEN_OPTS": QUICK_START})
+    env = {"MAVEN_OPTS": " ".join(QUICK_START)} | os.environ
+    run(shutil.which("mvn"), "--batch-mode", *goal, cwd=LIBRARY, env=env)
     return listing.read_text(encoding="utf-8").split(os.pathsep)
 
 
 def compiled(sources, folder, class_path):
     """The class path with these sources before it."""
-    run("javac", f"-J{QUICK_START}", "-encoding", "UTF-8", "-cp", _joined(class_path), "-d", folder, *sources)
+    options = [*(f"-J{option}" for option in QUICK_START), "-proc:none", "-encoding", "UTF-8"]
+    run("javac", *options, "-cp", _joined(class_path), "-d", folder, *sources)
     return [folder, *class_path]
 
 
 def command(class_path, main, *arguments, **properties):
     options = [f"-Dhar.{name}={value}" for name, value in properties.items()]
-    return ["java", QUICK_START, "-cp", _joined(class_path), *options, main, *arguments]
+    return ["java", *QUICK_START, "-cp", _joined(class_path), *options, main, *arguments]
 
 
 def _joined(class_path):

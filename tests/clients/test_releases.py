@@ -4,8 +4,8 @@ import hashlib
 import shutil
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import urlopen
 
-import httpx
 import pytest
 
 from registry import Registry
@@ -27,13 +27,18 @@ EARLY, MIDDLE, LATE = (next(one for one in INSTALL_IDS if place(one) == spot) fo
 
 
 @pytest.fixture(scope="module")
-def clients(library):
+def commands(library):
     if not shutil.which("node"):
         pytest.skip("Node is not installed")
-    with (
-        drivers.process(java.command(library, f"{java.PACKAGE}.Driver")) as android,
-        drivers.process(["node", Path(__file__).with_name("update.mjs")]) as javascript,
-    ):
+    return {
+        "java": java.command(library, f"{java.PACKAGE}.Driver"),
+        "javascript": ["node", Path(__file__).with_name("update.mjs")],
+    }
+
+
+@pytest.fixture(scope="module")
+def clients(commands):
+    with drivers.process(commands["java"]) as android, drivers.process(commands["javascript"]) as javascript:
         yield {"python": drivers.python, "java": android, "javascript": javascript}
 
 
@@ -47,7 +52,7 @@ class Site:
         """Export again, and wait for the server, which looks at its registry only so often."""
         Registry(self.location).export(self.copy)
         path = "v1/releases/steps/latest.json"
-        self.eventually(lambda: httpx.get(f"{self.url}/{path}").content == (self.copy / path).read_bytes())
+        self.eventually(lambda: urlopen(f"{self.url}/{path}").read() == (self.copy / path).read_bytes())
 
 
 @pytest.fixture(params=["static copy", "har serve"])
@@ -141,12 +146,13 @@ def test_all_clients_choose_the_same_tenth(clients):
             assert edge == [{"included": []}, {"included": [one]}], name
 
 
-def test_a_version_that_ends_the_java_process_is_tried_once(library, tmp_path):
+@pytest.mark.parametrize("client", ["java", "javascript"])
+def test_a_version_that_ends_the_process_is_tried_once(client, commands, tmp_path):
     writer = Registry(tmp_path / "registry")
 
     def start_the_app(url):
         writer.export(tmp_path / "site")
-        with drivers.process(java.command(library, f"{java.PACKAGE}.Driver")) as app:
+        with drivers.process(commands[client]) as app:
             return app(base=url, model="steps", alias="latest", folder=tmp_path / "phone", keys=[], install_id="x")
 
     (tmp_path / "site").mkdir()
@@ -159,7 +165,7 @@ def test_a_version_that_ends_the_java_process_is_tried_once(library, tmp_path):
 
     assert answers == [{"outcome": "ok", "tflite": "good"}, None]
     assert (again["outcome"], again["tflite"]) == ("refused", "good")
-    assert "crashed this app" in again["message"]
+    assert "crashed" in again["message"]
 
 
 def own_model(folder, weights):

@@ -7,69 +7,93 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>har-android-example</artifactId>
-  <description>Compiles and tests the example app. Android Studio makes the APK.</description>
+  <description>The example app. Its two profiles need artifacts from Google's Maven repository.</description>
 
   <properties>
     <maven.test.skip>true</maven.test.skip>
-    <tflite.version>2.14.0</tflite.version>
+    <!-- The folder whose three files the app bundles. -->
+    <model>${project.basedir}/../../../har_core/starter/everyday</model>
+    <!-- Where the service module has unpacked TensorFlow Lite's archives. -->
+    <tflite>${project.basedir}/../service/target/tflite</tflite>
   </properties>
 
   <dependencies>
     <dependency>
       <groupId>org.harpipeline</groupId>
-      <artifactId>har-android</artifactId>
+      <artifactId>har-android-service</artifactId>
       <version>${project.version}</version>
     </dependency>
-    <!-- A recent Android, as Robolectric needs. `mvn verify` checks every call against API 24. -->
     <dependency>
       <groupId>org.robolectric</groupId>
       <artifactId>android-all</artifactId>
-      <version>15-robolectric-13954326</version>
+      <version>${android.version}</version>
       <scope>provided</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.tensorflow</groupId>
-      <artifactId>tensorflow-lite</artifactId>
-      <version>${tflite.version}</version>
-      <type>aar</type>
-      <exclusions>
-        <exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion>
-      </exclusions>
-    </dependency>
-    <dependency>
-      <groupId>org.tensorflow</groupId>
-      <artifactId>tensorflow-lite-api</artifactId>
-      <version>${tflite.version}</version>
-      <type>aar</type>
     </dependency>
   </dependencies>
 
-  <build>
-    <plugins>
-      <!-- Maven cannot put an AAR on a class path, so the classes inside are unpacked beside ours. -->
-      <plugin>
-        <artifactId>maven-antrun-plugin</artifactId>
-        <version>3.1.0</version>
-        <executions>
-          <execution>
-            <phase>process-resources</phase>
-            <goals><goal>run</goal></goals>
-            <configuration>
-              <target>
-                <unzip src="${org.tensorflow:tensorflow-lite:aar}" dest="target/tflite"/>
-                <unzip src="target/tflite/classes.jar" dest="target/classes"/>
-                <unzip src="${org.tensorflow:tensorflow-lite-api:aar}" dest="target/tflite-api"/>
-                <unzip src="target/tflite-api/classes.jar" dest="target/classes"/>
-              </target>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-    </plugins>
-  </build>
-
   <profiles>
-    <!-- Apart, because Robolectric needs androidx.test from Google's Maven repository. -->
+    <!-- `mvn -Papk package` makes target/example.apk. -->
+    <profile>
+      <id>apk</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <goals><goal>copy</goal></goals>
+                <configuration>
+                  <stripVersion>true</stripVersion>
+                  <outputDirectory>target/tools</outputDirectory>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>com.android.tools</groupId>
+                      <artifactId>r8</artifactId>
+                      <version>8.5.35</version>
+                    </artifactItem>
+                    <!-- Android 14's resources know `health`, and are the last that Debian's aapt2 reads. -->
+                    <artifactItem>
+                      <groupId>org.robolectric</groupId>
+                      <artifactId>android-all-instrumented</artifactId>
+                      <version>14-robolectric-10818077-i7</version>
+                      <destFileName>resources.jar</destFileName>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.robolectric</groupId>
+                      <artifactId>android-all</artifactId>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>apk</id>
+                <phase>package</phase>
+                <goals><goal>run</goal></goals>
+                <configuration>
+                  <target>
+                    <exec executable="${project.basedir}/scripts/make-apk" failonerror="true">
+                      <env key="JAVA_HOME" file="${java.home}"/>
+                      <env key="MODEL" file="${model}"/>
+                      <env key="TFLITE" file="${tflite}"/>
+                      <arg file="${project.build.directory}/${project.build.finalName}.jar"/>
+                      <arg file="${org.harpipeline:har-android-service:jar}"/>
+                      <arg file="${org.harpipeline:har-android:jar}"/>
+                    </exec>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
+    <!-- `mvn -Papk,robolectric verify` runs the app with that APK's manifest, assets and native library. -->
     <profile>
       <id>robolectric</id>
       <properties>
@@ -96,7 +120,7 @@
             <artifactId>maven-antrun-plugin</artifactId>
             <executions>
               <execution>
-                <id>androidx</id>
+                <id>archives</id>
                 <phase>process-test-resources</phase>
                 <goals><goal>run</goal></goals>
                 <configuration>
@@ -105,7 +129,32 @@
                     <unzip src="target/monitor/classes.jar" dest="target/test-classes"/>
                     <unzip src="${androidx.test.espresso:espresso-idling-resource:aar}" dest="target/idling"/>
                     <unzip src="target/idling/classes.jar" dest="target/test-classes"/>
+                    <unzip src="${tflite}/classes.jar" dest="target/test-classes"/>
+                    <unzip src="${tflite}-api/classes.jar" dest="target/test-classes"/>
+                    <exec executable="${project.basedir}/scripts/port-tflite" failonerror="true">
+                      <arg file="${tflite}/jni/x86_64/libtensorflowlite_jni.so"/>
+                      <arg file="target/native"/>
+                    </exec>
                   </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <phase>integration-test</phase>
+                <configuration>
+                  <!-- Each Android has its own class loader, and a native library loads in only one. -->
+                  <reuseForks>false</reuseForks>
+                  <environmentVariables>
+                    <LD_LIBRARY_PATH>${project.build.directory}/native</LD_LIBRARY_PATH>
+                  </environmentVariables>
+                  <systemPropertyVariables>
+                    <har.pulled>${model}</har.pulled>
+                  </systemPropertyVariables>
                 </configuration>
               </execution>
             </executions>

@@ -1,138 +1,93 @@
 package org.harpipeline.example;
 
-import static android.hardware.Sensor.TYPE_ACCELEROMETER;
-import static android.hardware.Sensor.TYPE_GYROSCOPE;
-
 import android.app.Activity;
-import android.hardware.SensorEvent;
-import android.hardware.SensorEventListener;
-import android.hardware.SensorManager;
+import android.content.Intent;
 import android.os.Bundle;
 import android.speech.tts.TextToSpeech;
-import android.view.WindowManager;
 import java.io.IOException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import org.harpipeline.android.Prediction;
-import org.harpipeline.android.Recognizer;
-import org.harpipeline.android.Release;
-import org.harpipeline.android.Sensor;
+import org.harpipeline.android.service.RecognitionService;
 
-/** Shows each activity's probability live, and speaks the activity when it changes. */
-public final class MainActivity extends Activity implements SensorEventListener {
-  /** Faster rates need a permission from Android 12 on. */
-  private static final double MAX_RATE_HZ = 200;
-
-  private final ExecutorService background = Executors.newSingleThreadExecutor();
+/** Shows what {@link Tracker} finds, and while it is open speaks each activity that begins. */
+public final class MainActivity extends Activity {
   Screen screen;
-  private Models models;
-  private SensorManager sensors;
+  private App app;
   private TextToSpeech speech;
-  private LiteEngine.LiteModel model;
-  private Recognizer recognizer;
-  private boolean visible;
-  private String spoken = "";
+  private String spoken;
 
   @Override
   protected void onCreate(Bundle saved) {
     super.onCreate(saved);
-    models = new Models(this);
-    sensors = getSystemService(SensorManager.class);
-    speech = new TextToSpeech(this, status -> spoken = "");
+    app = (App) getApplication();
+    speech = new TextToSpeech(this, status -> spoken = null);
     screen = new Screen(this);
-    screen.address.setText(models.address());
-    screen.token.setText(models.token());
+    screen.address.setText(app.address());
+    screen.token.setText(app.token());
     screen.download.setOnClickListener(button -> download());
+    screen.on.setChecked(app.isOn());
+    screen.on.setOnCheckedChangeListener((button, on) -> turn(on));
     setContentView(screen.root);
-    // Android gives no sensor events to an app in the background.
-    getWindow().addFlags(WindowManager.LayoutParams.FLAG_KEEP_SCREEN_ON);
+    if (saved == null) {
+      turn(app.isOn());
+    }
+  }
+
+  @Override
+  public void onRequestPermissionsResult(int request, String[] permissions, int[] results) {
+    if (!RecognitionService.start(this, Tracker.class)) {
+      screen.on.setChecked(false);
+      app.report("Recognising needs the Physical activity permission; allow it in Settings.");
+    }
   }
 
   @Override
   protected void onStart() {
     super.onStart();
-    visible = true;
-    background.execute(() -> load(false));
+    app.onChange = this::show;
+    show();
   }
 
   @Override
   protected void onStop() {
-    visible = false;
-    stopListening();
+    app.onChange = () -> {};
     super.onStop();
   }
 
   @Override
   protected void onDestroy() {
-    background.shutdown();
     speech.shutdown();
     super.onDestroy();
   }
 
-  @Override
-  public void onSensorChanged(SensorEvent event) {
-    if (recognizer == null) {
-      return;
-    }
-    Sensor sensor = event.sensor.getType() == TYPE_GYROSCOPE ? Sensor.GYRO : Sensor.ACCEL;
-    float[] xyz = event.values;
-    for (Prediction prediction : recognizer.add(sensor, event.timestamp, xyz[0], xyz[1], xyz[2])) {
-      screen.show(prediction);
-      if (!prediction.activity.equals(spoken)
-          && !prediction.activity.equals(Prediction.UNCERTAIN)) {
-        spoken = prediction.activity;
-        speech.speak(Screen.words(prediction), TextToSpeech.QUEUE_FLUSH, null, "activity");
-      }
+  private void turn(boolean on) {
+    app.setOn(on);
+    app.report("");
+    if (on) {
+      RecognitionService.askAndStart(this, Tracker.class);
+    } else {
+      stopService(new Intent(this, Tracker.class));
     }
   }
 
-  @Override
-  public void onAccuracyChanged(android.hardware.Sensor sensor, int accuracy) {}
+  private void show() {
+    screen.show(app);
+    if (app.activity != null && !app.activity.equals(spoken)) {
+      speech.speak(Screen.words(app.activity), TextToSpeech.QUEUE_FLUSH, null, "activity");
+    }
+    spoken = app.activity;
+  }
 
   private void download() {
-    models.setServer(screen.address.getText().toString(), screen.token.getText().toString());
-    screen.problem.setText("");
+    app.setServer(screen.address.getText().toString(), screen.token.getText().toString());
+    app.report("");
     UpdateJob.schedule(this);
-    background.execute(() -> load(true));
+    new Thread(this::update).start();
   }
 
-  private void load(boolean updateFirst) {
+  private void update() {
     try {
-      if (updateFirst) {
-        models.update();
-      }
-      Release release = models.current();
-      runOnUiThread(() -> listen(release));
+      app.update();
     } catch (IOException fault) {
-      runOnUiThread(() -> screen.problem.setText(fault.getMessage()));
+      runOnUiThread(() -> app.report(fault.getMessage()));
     }
-  }
-
-  private void listen(Release release) {
-    stopListening();
-    if (release == null || !visible) {
-      return;
-    }
-    model = new LiteEngine().load(release.tflite());
-    recognizer = new Recognizer(release.manifest, model);
-    screen.show(release.manifest);
-    // The rate is only a hint to Android, so ask for more than the model needs.
-    int periodUs = (int) (1e6 / Math.min(2 * release.manifest.rateHz, MAX_RATE_HZ));
-    for (Sensor wanted : release.manifest.sensors) {
-      int type = wanted == Sensor.GYRO ? TYPE_GYROSCOPE : TYPE_ACCELEROMETER;
-      android.hardware.Sensor sensor = sensors.getDefaultSensor(type);
-      if (sensor == null || !sensors.registerListener(this, sensor, periodUs)) {
-        screen.problem.setText("This phone has no " + wanted + " sensor; use another model.");
-      }
-    }
-  }
-
-  private void stopListening() {
-    sensors.unregisterListener(this);
-    if (model != null) {
-      model.close();
-    }
-    model = null;
-    recognizer = null;
   }
 }

@@ -11,9 +11,7 @@ import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import org.harpipeline.android.RefusedException;
 
-/**
- * Looks for a new release twice a day, on an unmetered network. The screen takes it up on start.
- */
+/** Looks for a new release twice a day, on an unmetered network. */
 public final class UpdateJob extends JobService {
   private static final int ID = 1;
 
@@ -41,7 +39,7 @@ public final class UpdateJob extends JobService {
   /** False if it is worth trying again soon. */
   private boolean update() {
     try {
-      new Models(this).update();
+      ((App) getApplication()).update();
       return true;
     } catch (IOException fault) {
       Log.w("har", "The model was not updated", fault);

@@ -1,183 +1,188 @@
 package org.harpipeline.example;
 
-import static android.hardware.Sensor.TYPE_ACCELEROMETER;
+import static android.Manifest.permission.ACTIVITY_RECOGNITION;
+import static android.Manifest.permission.POST_NOTIFICATIONS;
+import static android.content.pm.ServiceInfo.FOREGROUND_SERVICE_TYPE_HEALTH;
+import static java.util.Collections.singletonList;
+import static java.util.Collections.singletonMap;
+import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
+import static org.junit.Assert.assertNotNull;
 import static org.junit.Assert.assertNull;
 import static org.junit.Assert.assertTrue;
+import static org.robolectric.Shadows.shadowOf;
 
 import android.app.job.JobInfo;
 import android.app.job.JobScheduler;
+import android.content.Intent;
 import android.hardware.Sensor;
-import android.hardware.SensorManager;
-import android.widget.ProgressBar;
+import android.hardware.SensorEventListener;
 import android.widget.TextView;
-import java.lang.reflect.Proxy;
-import java.nio.ByteBuffer;
-import java.nio.FloatBuffer;
-import java.util.Arrays;
-import java.util.concurrent.Callable;
-import org.harpipeline.android.Fixtures;
-import org.harpipeline.android.Model;
-import org.json.JSONArray;
-import org.json.JSONObject;
+import org.harpipeline.android.FaultyServer;
+import org.junit.After;
 import org.junit.Before;
 import org.junit.Test;
 import org.junit.runner.RunWith;
 import org.robolectric.Robolectric;
 import org.robolectric.RobolectricTestRunner;
-import org.robolectric.android.controller.ActivityController;
 import org.robolectric.annotation.Config;
 import org.robolectric.annotation.Implementation;
 import org.robolectric.annotation.Implements;
 import org.robolectric.shadow.api.Shadow;
-import org.robolectric.shadows.SensorBuilder;
-import org.robolectric.shadows.SensorEventBuilder;
 import org.robolectric.shadows.ShadowJobService;
 import org.robolectric.shadows.ShadowLooper;
+import org.robolectric.shadows.ShadowPowerManager;
 import org.robolectric.shadows.ShadowSensorManager;
 import org.robolectric.shadows.ShadowTextToSpeech;
-import org.tensorflow.lite.Interpreter;
-import org.tensorflow.lite.Tensor;
-import org.tensorflow.lite.TensorFlowLite;
 
-/** The app on Android 7.0's own framework, against the real {@code har serve}. */
+/** The app on Android 14, the first to demand a service of type {@code health}. */
 @RunWith(RobolectricTestRunner.class)
-@Config(
-    sdk = 24,
-    manifest = Config.NONE,
-    instrumentedPackages = "org.tensorflow.lite",
-    shadows = {AppTest.Runtime.class, AppTest.Running.class, AppTest.Loading.class})
+@Config(sdk = 34, shadows = AppTest.Batches.class)
 public class AppTest {
-  private ActivityController<MainActivity> controller;
-  private MainActivity app;
-  private ShadowSensorManager sensors;
-  private Sensor accelerometer;
-  private String address;
+  private Phone phone;
 
   @Before
-  public void open() {
-    address = Fixtures.get("server") + "/v1/models/demo/latest/manifest.json";
-    controller = Robolectric.buildActivity(MainActivity.class).setup();
-    app = controller.get();
-    sensors = Shadow.extract(app.getSystemService(SensorManager.class));
-    accelerometer = SensorBuilder.newBuilder().setType(TYPE_ACCELEROMETER).build();
-    sensors.addSensor(accelerometer);
+  public void install() {
+    phone = new Phone();
+  }
+
+  @After
+  public void turnOff() {
+    phone.turnOff();
   }
 
   @Test
-  public void downloadsAModelThenShowsAndSpeaksTheActivities() throws Exception {
-    download(Fixtures.get("token"));
-    await(() -> sensors.hasListener(app));
-    assertTrue(app.screen.about.getText().toString().startsWith("demo version 1."));
+  public void goesOnRecognisingAfterItsScreenIsClosed() throws Exception {
+    start();
+    assertEquals(FOREGROUND_SERVICE_TYPE_HEALTH, phone.service.get().getForegroundServiceType());
+    assertNotNull(shadowOf(phone.service.get()).getLastForegroundNotification().contentIntent);
+    phone.activity.close();
 
-    JSONArray events = Fixtures.json(Fixtures.pulled("golden.json")).getJSONArray("events");
-    for (int i = 0; i < events.length(); i++) {
-      JSONObject event = events.getJSONObject(i);
-      float[] xyz = {
-        (float) event.getDouble("x"), (float) event.getDouble("y"), (float) event.getDouble("z")
-      };
-      sensors.sendSensorEventToListeners(
-          SensorEventBuilder.newBuilder(accelerometer, xyz)
-              .setTimestamp(event.getLong("time_ns"))
-              .build());
+    String activity = phone.move(200);
+
+    Screen screen = phone.open();
+    assertEquals(activity, text(screen.activity));
+    assertEquals("Today\n" + activity + ": 3 min", text(screen.today));
+  }
+
+  @Test
+  public void showsAndSpeaksTheActivityWhileItIsOpen() throws Exception {
+    Screen screen = start();
+    String activity = phone.move(60);
+    long percent = Math.round(100 * phone.app.prediction.confidence);
+    assertEquals(activity + " " + percent + "%", text(screen.bars.findViewWithTag(activity)));
+    assertEquals(
+        singletonList(activity),
+        shadowOf(ShadowTextToSpeech.getLastTextToSpeechInstance()).getSpokenTextList());
+  }
+
+  @Test
+  public void aRefusedPermissionIsExplainedAndStartsNothing() {
+    Screen screen = phone.open();
+    phone.activity.get().onRequestPermissionsResult(0, new String[0], new int[0]);
+    assertNull(shadowOf(phone.app).getNextStartedService());
+    assertTrue(text(screen.problem), text(screen.problem).contains("permission"));
+    assertFalse(screen.on.isChecked());
+  }
+
+  @Test
+  public void switchingOffEndsTheActivityAndLetsThePhoneSleep() throws Exception {
+    Screen screen = start();
+    String activity = phone.move(90);
+    assertTrue(ShadowPowerManager.getLatestWakeLock().isHeld());
+
+    screen.on.setChecked(false);
+    assertNotNull(shadowOf(phone.app).getNextStoppedService());
+    phone.turnOff();
+
+    assertEquals("Off", text(screen.activity));
+    assertTrue(phone.sensors.getListeners().isEmpty());
+    assertFalse(ShadowPowerManager.getLatestWakeLock().isHeld());
+    phone.app.onCreate();
+    assertEquals(singletonMap(activity, 1L), phone.app.today.minutes());
+  }
+
+  @Test
+  public void aWakeUpSensorIsBatchedAndNeedsNoWakeLock() throws Exception {
+    phone.fitAccelerometer(true);
+    start();
+    assertEquals(5_000_000, ((Batches) phone.sensors).latencyUs);
+    assertFalse(ShadowPowerManager.getLatestWakeLock().isHeld());
+  }
+
+  @Test
+  public void aMissingSensorIsExplained() throws Exception {
+    phone.sensors.removeSensor(phone.accelerometer);
+    assertTrue(text(start().problem).startsWith("This phone's sensors cannot feed"));
+  }
+
+  @Test
+  public void goesOnAfterARestartUnlessItWasSwitchedOff() {
+    shadowOf(phone.app).grantPermissions(ACTIVITY_RECOGNITION);
+    for (boolean on : new boolean[] {false, true}) {
+      phone.app.setOn(on);
+      phone.app.sendBroadcast(new Intent(Intent.ACTION_BOOT_COMPLETED));
+      ShadowLooper.idleMainLooper();
+      assertEquals(on, shadowOf(phone.app).getNextStartedService() != null);
     }
-
-    assertEquals("jogging", app.screen.activity.getText().toString());
-    TextView jogging = (TextView) app.screen.bars.findViewWithTag("jogging");
-    ProgressBar bar =
-        (ProgressBar) app.screen.bars.getChildAt(app.screen.bars.indexOfChild(jogging) + 1);
-    assertTrue(bar.getProgress() > 50);
-    assertEquals("jogging " + bar.getProgress() + "%", jogging.getText().toString());
-    ShadowTextToSpeech speech = Shadow.extract(ShadowTextToSpeech.getLastTextToSpeechInstance());
-    assertEquals(Arrays.asList("walking", "jogging"), speech.getSpokenTextList());
-    controller.pause().stop();
-    assertFalse(sensors.hasListener(app));
-  }
-
-  @Test
-  public void aWrongTokenIsExplained() throws Exception {
-    download("wrong");
-    await(() -> app.screen.problem.getText().toString().endsWith("check the token."));
-    assertFalse(sensors.hasListener(app));
   }
 
   @Test
   @SuppressWarnings("deprecation") // getNetworkType's successor came after API 24
-  public void updatesInTheBackgroundOnAnUnmeteredNetwork() throws Exception {
-    download("wrong");
-    await(() -> app.screen.problem.length() > 0);
-    JobInfo job = app.getSystemService(JobScheduler.class).getAllPendingJobs().get(0);
-    assertEquals(JobInfo.NETWORK_TYPE_UNMETERED, job.getNetworkType());
-    assertTrue(job.isPeriodic());
-    assertEquals(UpdateJob.class.getName(), job.getService().getClassName());
+  public void theRunningServiceTakesUpWhatTheBackgroundJobDownloads() throws Exception {
+    Screen screen = start();
+    try (FaultyServer server = new FaultyServer()) {
+      server.release(7);
+      server.instead.put("latest.json", FaultyServer.reply(401, "Server", "test", ""));
+      screen.address.setText(server.url("manifest.json").toString());
+      screen.download.performClick();
+      phone.await(() -> text(screen.problem).endsWith("check the token."));
+      JobInfo job = phone.app.getSystemService(JobScheduler.class).getAllPendingJobs().get(0);
+      assertEquals(JobInfo.NETWORK_TYPE_UNMETERED, job.getNetworkType());
+      assertTrue(job.isPeriodic());
+      phone.activity.close();
 
-    controller.pause().stop();
-    new Models(app).setServer(address, Fixtures.get("token"));
-    assertNull(new Models(app).current());
-    UpdateJob service = Robolectric.setupService(UpdateJob.class);
-    assertTrue(service.onStartJob(null));
-    ShadowJobService outcome = Shadow.extract(service);
-    await(outcome::getIsJobFinished);
-    assertFalse(outcome.getIsRescheduleNeeded());
-    controller.restart().resume();
-    await(() -> sensors.hasListener(app));
+      server.instead.clear();
+      UpdateJob service = Robolectric.setupService(UpdateJob.class);
+      assertTrue(service.onStartJob(null));
+      ShadowJobService outcome = Shadow.extract(service);
+      phone.await(outcome::getIsJobFinished);
+      assertFalse(outcome.getIsRescheduleNeeded());
+    }
+    phone.await(() -> phone.app.manifest.version == 7);
+    assertEquals(1, phone.sensors.getListeners().size());
+    assertEquals(phone.move(60), phone.app.activity);
   }
 
-  private void download(String token) {
-    app.screen.address.setText(address);
-    app.screen.token.setText(token);
-    app.screen.download.performClick();
+  /** A first start, with no server. */
+  private Screen start() throws Exception {
+    Screen screen = phone.open();
+    assertNull(shadowOf(phone.app).getNextStartedService());
+    String[] asked =
+        shadowOf(phone.activity.get()).getLastRequestedPermission().requestedPermissions;
+    assertArrayEquals(new String[] {ACTIVITY_RECOGNITION, POST_NOTIFICATIONS}, asked);
+    shadowOf(phone.app).grantPermissions(ACTIVITY_RECOGNITION);
+    phone.activity.get().onRequestPermissionsResult(0, asked, new int[] {0, -1});
+    phone.runTheService();
+    return screen;
   }
 
-  private void await(Callable<Boolean> condition) throws Exception {
-    for (int tries = 0; !condition.call(); tries++) {
-      assertTrue("The screen says: " + app.screen.problem.getText(), tries < 3000);
-      Thread.sleep(20);
-      ShadowLooper.idleMainLooper();
-    }
+  private static String text(TextView view) {
+    return view.getText().toString();
   }
 
-  /** Stands in for the native library, which loads only on Android. */
-  @Implements(value = TensorFlowLite.class, isInAndroidSdk = false)
-  public static class Runtime {
-    @Implementation
-    protected static String runtimeVersion() {
-      return "2.14.0";
-    }
-  }
+  /** Robolectric's own sensors forget the latency that they were asked for. */
+  @Implements(android.hardware.SensorManager.class)
+  public static class Batches extends ShadowSensorManager {
+    int latencyUs;
 
-  /** Likewise. It hands the real file to LiteRT. */
-  @Implements(className = "org.tensorflow.lite.InterpreterImpl", isInAndroidSdk = false)
-  public static class Running {
-    Model model;
-
+    @Override
     @Implementation
-    protected Tensor getOutputTensor(int index) throws Exception {
-      int labels = Fixtures.json(Fixtures.pulled("manifest.json")).getJSONArray("labels").length();
-      return (Tensor)
-          Proxy.newProxyInstance(
-              Tensor.class.getClassLoader(),
-              new Class<?>[] {Tensor.class},
-              (self, method, args) -> labels);
-    }
-
-    @Implementation
-    protected void run(Object input, Object output) {
-      ((FloatBuffer) output).put(model.run(((FloatBuffer) input).array()));
-    }
-
-    @Implementation
-    protected void close() {
-      model = null;
-    }
-  }
-
-  @Implements(value = Interpreter.class, isInAndroidSdk = false)
-  public static class Loading extends Running {
-    @Implementation
-    protected void __constructor__(ByteBuffer tflite) {
-      model = Fixtures.engine("2.14.0").load(tflite);
+    protected boolean registerListener(
+        SensorEventListener listener, Sensor sensor, int periodUs, int latencyUs) {
+      this.latencyUs = latencyUs;
+      return super.registerListener(listener, sensor, periodUs, latencyUs);
     }
   }
 }

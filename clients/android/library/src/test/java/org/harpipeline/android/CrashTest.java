@@ -9,7 +9,7 @@ import java.nio.ByteBuffer;
 import org.junit.Before;
 import org.junit.Test;
 
-/** An {@link Error} stands for the crash here. test_android.py ends a real process. */
+/** An {@link Error} stands for the crash here. test_releases.py ends a real process. */
 public class CrashTest extends Installed {
   private int crashing;
   private int loads;

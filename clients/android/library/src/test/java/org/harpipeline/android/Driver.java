@@ -55,7 +55,7 @@ final class Driver implements Engine {
     JSONObject answer = new JSONObject().put("outcome", "ok");
     try {
       URL url = new URL(request.getString("base") + "/v1/models/" + alias + "/manifest.json");
-      updater.update(url, request.optString("token"));
+      updater.update(url, null);
     } catch (IOException fault) {
       answer.put("outcome", fault instanceof RefusedException ? "refused" : "failed");
       answer.put("message", fault.getMessage());

@@ -1,4 +1,4 @@
-package org.harpipeline.example;
+package org.harpipeline.android.service;
 
 import java.nio.ByteBuffer;
 import java.nio.FloatBuffer;
@@ -7,8 +7,8 @@ import org.harpipeline.android.Model;
 import org.tensorflow.lite.Interpreter;
 import org.tensorflow.lite.TensorFlowLite;
 
-/** TensorFlow Lite, as the library sees it. */
-final class LiteEngine implements Engine {
+/** The LiteRT 1.x or TensorFlow Lite that the app depends on, as the library sees it. */
+public final class LiteEngine implements Engine {
   @Override
   public String version() {
     return TensorFlowLite.runtimeVersion();
@@ -19,7 +19,8 @@ final class LiteEngine implements Engine {
     return new LiteModel(new Interpreter(tflite));
   }
 
-  static final class LiteModel implements Model, AutoCloseable {
+  /** Holds native memory until it is closed. */
+  public static final class LiteModel implements Model, AutoCloseable {
     private final Interpreter interpreter;
 
     private LiteModel(Interpreter interpreter) {
