@@ -54,8 +54,11 @@ def flow_session(home: Path, verbose: bool, needs: Sequence[str] = ()) -> Iterat
         gc.disable()  # importing makes many objects and next to no garbage
         try:
             yield wait
-        except httpx.HTTPError as error:
-            cause = str(error).partition("\n")[0] or type(error).__name__
+        except (httpx.HTTPError, RuntimeError) as error:
+            fault = error if isinstance(error, httpx.HTTPError) else error.__cause__  # Prefect wraps its first one
+            if not isinstance(fault, httpx.HTTPError):
+                raise
+            cause = str(fault).partition("\n")[0] or type(fault).__name__
             remedy = f"{server.child.log} may say why" if server.child else "check it and run again"
             raise HarError(f"The Prefect server at {server.shown} failed ({cause}); {remedy}.") from error
         finally:

@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -17,29 +19,26 @@ from registry import Registry
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 STAGES = ["samples", "windows", "quality", "network", "exports", "scores", "version"]
-HAR_WITH_A_FAULT = """
-import os, resource, signal, sys
-from flows.cli.main import main
 
-fault, place = sys.argv.pop(1), sys.argv.pop(1)
 
-def strike(event, arguments):
-    if fault == "kill" and event == "open" and place in str(arguments[0]) and arguments[2] & os.O_RDWR:
-        os.kill(os.getpid(), signal.SIGKILL)  # a draft is being synced, and has yet to get its name
-    if fault == "full" and event == "os.mkdir" and f"{place}/.unfinished" in str(arguments[0]):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))  # from here on, real writes really fail
+@pytest.fixture
+def faulty_har(prefect, webhook, tmp_path):
+    """Runs `har` with a fault that strikes at a place in the workspace."""
+    command = [sys.executable, Path(__file__).with_name("faults.py"), tmp_path / "unused"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8") as forker:
 
-sys.dont_write_bytecode = True
-sys.addaudithook(strike)
-main()
-"""
+        def run(*order):
+            print(json.dumps(order), file=forker.stdin, flush=True)
+            return SimpleNamespace(**json.loads(forker.stdout.readline()))
+
+        yield run
 
 
 def finished_stages(har):
     return {path: path.stat().st_ino for path in har.home.glob("stages/*/[0-9a-f]*")}
 
 
-def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook, tmp_path):
+def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook, faulty_har, tmp_path):
     har, registry = after_demo, Registry(after_demo.home / "registry")
     data = write_wisdm(tmp_path / "raw.txt", range(1, 13), 15)
     settings = "--set=training.epochs=1", "--set=training.min_steps=1", "--set=export.variants=[]"
@@ -47,8 +46,7 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
 
     def run_with(fault, place):
         before = finished_stages(har)
-        command = [sys.executable, "-c", HAR_WITH_A_FAULT, fault, place, *har.command(*arguments)[1:]]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        done = faulty_har(fault, place, har.command(*arguments)[1:])
         assert (registry.aliases("demo"), registry.newest("demo").number) == ({"latest": 1}, 1)
         assert before.items() <= finished_stages(har).items()
         return done
