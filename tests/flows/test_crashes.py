@@ -65,7 +65,9 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
     outcome = json.loads(done.stdout)
     assert "epoch" not in done.stderr
     assert (outcome["version"], outcome["released"], outcome["latest"], registry.verify()) == (2, False, 1, [])
-    assert [message["event"] for message in webhook.messages] == ["har.model.failed"] * 7 + ["har.model.held"]
+    events = [message["event"] for message in webhook.messages]
+    assert "har.model.stale" in events  # the demo's recordings are not among this run's
+    assert [event for event in events if event != "har.model.stale"] == ["har.model.failed"] * 7 + ["har.model.held"]
     assert "The webhook was not told" in done.stderr
     assert "secret" not in done.stderr
     assert prefect.post("flow_runs/count", json={"flow_runs": {"state": {"type": {"any_": ["RUNNING"]}}}}).json() == 0
