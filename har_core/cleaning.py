@@ -32,7 +32,7 @@ def unneeded(workspace: Workspace) -> list[Path]:
 
 def forget_names(workspace: Workspace) -> None:
     """Clear what still names files that are gone. The logs only repeat Prefect's history."""
-    getattr(lake, "forget", lambda _: None)(workspace)
+    lake.forget(workspace)
     for log in filter(Path.is_file, (workspace.root / "logs").glob("*")):
         log.write_bytes(b"")  # in place, since `har up` may be appending to it
 

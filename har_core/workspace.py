@@ -10,6 +10,7 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,7 +19,7 @@ from pydantic_core import to_jsonable_python
 
 from har_core.errors import HarError
 
-FORMAT = 1
+STAGE_FORMAT = 1
 """The layout of stored stages. It is part of every key, so raising it rebuilds them instead of misreading them."""
 
 UNFINISHED = ".unfinished-"
@@ -60,7 +61,7 @@ class Workspace:
 
     def folder(self, name: str, inputs: object) -> Path:
         """`stages/<name>/<key of inputs>`, which may not exist yet."""
-        return self.stages / name / content_key(FORMAT, name, inputs)
+        return self.stages / name / content_key(STAGE_FORMAT, name, inputs)
 
     def stage(self, name: str, inputs: object, fill: Callable[[Path], object]) -> Path:
         """The folder for these inputs. If it is absent, `fill` writes it under another name first."""
@@ -104,7 +105,7 @@ def save(path: Path, value: object) -> None:
 
 def load(path: Path, kind: type[T]) -> T:
     """Read back what `save` stored."""
-    return TypeAdapter(kind).validate_json(path.read_bytes())
+    return _adapter(kind).validate_json(path.read_bytes())
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -125,6 +126,11 @@ def discard(path: Path) -> None:
         shutil.rmtree(path.rename(_draft_of(path)))
     else:
         path.unlink()
+
+
+@cache
+def _adapter(kind: type[T]) -> TypeAdapter[T]:
+    return TypeAdapter(kind)
 
 
 def _publish(draft: Path, folder: Path, durable: bool) -> None:

@@ -76,7 +76,7 @@ def prune(job: Job) -> None:
 
 def _where_to_look(fate: Fate) -> Iterator[str]:
     if remarks := fate.ruling.look_at:
-        yield f"Behind the hold: {abridged([f'{one.file} ({one.reason})' for one in remarks], most=5)}."
+        yield f"Behind the hold: {abridged([one.file for one in remarks])}. In the first, {remarks[0].reason}."
 
 
 def _if_large(version: Version) -> Iterator[str]:

@@ -132,6 +132,7 @@ def describe(
         job.recipe,
         split,
         key,
+        base_terms=memory.base.terms if memory.base else (),
         prefect_run=runtime.flow_run.id,
         essence=news.essence,
         best=ruling.best,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from har_core.samples import Floats, Integers
 
@@ -57,10 +58,11 @@ def features(windows: Floats) -> Floats:
 def cross_check(table: Floats, bout: Integers, label: Integers, person: Integers) -> Opinions:
     """`table` has the `features` of some windows and `bout` the bout of each. `label` and `person` are by bout."""
     bouts, labels = np.arange(len(label)), label.max() + 1
-    standard = (table - table.mean(axis=0)) / (table.std(axis=0) + 1e-6)
+    standard = ((table - table.mean(axis=0)) / (table.std(axis=0) + 1e-6)).astype(np.float64)
     trusted = np.ones(len(label), bool)
     for _ in range(_ROUNDS):
-        scores = _out_of_fold(standard.astype(np.float64), bout, label, person % _FOLDS, trusted)
+        with threadpool_limits(1):  # on matrices this small, BLAS's threads only wait for each other
+            scores = _out_of_fold(standard, bout, label, person % _FOLDS, trusted)
         margins = scores[bouts, label][:, None] - scores
         # [p, t, a]: by how much p's bouts of label t look more like t than like a.
         own = _means(margins, person * labels + label, (person.max() + 1) * labels).reshape(-1, labels, labels)
@@ -72,7 +74,9 @@ def cross_check(table: Floats, bout: Integers, label: Integers, person: Integers
     return Opinions(scores.argmax(axis=1), np.where(swapped, apart.argmin(axis=1), -1))
 
 
-def _out_of_fold(table: Figures, bout: Integers, label: Integers, fold: Integers, trusted: NDArray[np.bool_]) -> Figures:
+def _out_of_fold(
+    table: Figures, bout: Integers, label: Integers, fold: Integers, trusted: NDArray[np.bool_]
+) -> Figures:
     """(bouts, labels) scores, each from a discriminant that was fitted on the other folds."""
     truth, labels = label[bout], label.max() + 1
     centres, fallback = _means(table, bout, len(label)), _means(table, truth, labels)

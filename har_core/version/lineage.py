@@ -5,6 +5,7 @@ import platform
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Self
 
@@ -22,6 +23,7 @@ from har_core.workspace import content_key
 
 FILE = "lineage.json"
 
+_BASE = "Through the model that this one is built on: "
 _LIBRARIES = ("har-pipeline", "tensorflow", "keras", "ai-edge-litert", "numpy", "polars", "scikit-learn", "prefect")
 
 
@@ -90,7 +92,9 @@ class Lineage(_Stored):
             return cls.model_fields[info.field_name].get_default(call_default_factory=True)
 
     @classmethod
-    def of(cls, selection: Selection, recipe: Recipe, split: Split, key: bytes, **more: Any) -> Self:
+    def of(
+        cls, selection: Selection, recipe: Recipe, split: Split, key: bytes, base_terms: Sequence[str] = (), **more: Any
+    ) -> Self:
         """`key` is the registry's secret, and `more` sets further fields."""
         people, names = selection.people.by_id, selection.people.published(key)
         sides = {side: sorted(names[person] for person in getattr(split, side)) for side in SIDES}
@@ -98,10 +102,10 @@ class Lineage(_Stored):
             format=2,
             split=Sides.model_validate({"by": split.by, "seen": split.seen, **sides}),
             data=tuple(_origins(selection, names)),
-            terms=_terms(selection.parts, recipe),
+            terms=tuple(dict.fromkeys([*_terms(selection.parts, recipe), *map(_of_the_base, base_terms)])),
             recipe=public_recipe(recipe, key),
             profile=drift.profile(selection.bouts),
-            versions=dict(_versions()),
+            versions=_versions(),
             aliases={
                 names[own]: tuple(published(name, key) for name in people[own].names[1:])
                 for own in {*split.met, *split.test}
@@ -164,21 +168,26 @@ def _origins(selection: Selection, names: Mapping[str, str]) -> Iterator[Origin]
         yield Origin(digest=part.digest, layout=part.layout, sha256=hashes, recordings=own)
 
 
-def _versions() -> Iterator[tuple[str, str]]:
-    yield "python", platform.python_version()
+@cache
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
     for name in _LIBRARIES:
         with suppress(PackageNotFoundError):  # TensorFlow, for one, also comes under other names
-            yield name, version(name)
+            found[name] = version(name)
+    return found
 
 
-def _terms(parts: Sequence[Part], recipe: Recipe) -> tuple[str, ...]:
-    if recipe.data.terms:
-        return (recipe.data.terms,)
-    # A layout doesn't prove whose recordings these are, so the credit says what it rests on.
-    return tuple(
-        f"Recordings in the layout of {layout}. If they are that data set's: "
-        f"{DATA_SETS[layout].credit.rstrip('.')}. {DATA_SETS[layout].terms}"
-        if layout in DATA_SETS
-        else "Recordings whose terms the recipe does not state (data.terms)."
-        for layout in sorted({part.layout for part in parts})
-    )
+def _terms(parts: Sequence[Part], recipe: Recipe) -> list[str]:
+    return [recipe.data.terms] if recipe.data.terms else [*map(_credit, sorted({part.layout for part in parts}))]
+
+
+def _credit(layout: str) -> str:
+    if not (known := DATA_SETS.get(layout)):
+        return "Recordings whose terms the recipe does not state (data.terms)."
+    credit = f"{known.credit.rstrip('.')}. {known.terms}"
+    # Where anyone's files may have the layout, the credit says what it rests on.
+    return credit if known.cohort else f"Recordings in the layout of {layout}. If they are that data set's: {credit}"
+
+
+def _of_the_base(terms: str) -> str:
+    return _BASE + terms.removeprefix(_BASE)

@@ -56,7 +56,7 @@ def behind(judgement: Judgement, windows: Windows, selection: Selection) -> list
         causes = {group: f"looks like {label} to {release}" for group, label in contradicted}
     ranked = (+Counter({group: int(blamed[rows].sum()) for group, rows in groups.items()})).most_common()
     signs = {
-        group: f"has {count:,} of the windows that the hold rests on"
+        group: f"is at fault in {count:,} window(s)"
         for group, count in ranked
         if 10 * count >= ranked[0][1] and group not in causes
     }

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from har_core.channels import recorded_sensors
-from har_core.lake import Part
+from har_core.lake import Part, rejected_in
 from har_core.recipes.schema import Recipe
 from har_core.samples import Stream
 from har_core.sources.questions import Question
@@ -67,10 +67,7 @@ class Selection:
     @property
     def rejected(self) -> dict[str, int]:
         """Reason → records, in `parts`."""
-        counts: Counter[str] = Counter()
-        for part in self.parts:
-            counts.update(part.rejected)
-        return dict(sorted(counts.items()))
+        return rejected_in(self.parts)
 
 
 def select(parts: Sequence[Part], recipe: Recipe, copies: Sequence[Part] = ()) -> Selection:
