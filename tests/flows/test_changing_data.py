@@ -1,5 +1,6 @@
 """Recordings that arrive, turn out to be unfit, or are withdrawn."""
 
+import re
 import shutil
 
 from flows.processes.children import free_port
@@ -49,11 +50,25 @@ def test_unfit_data_fails_the_run_once_with_its_reason(after_demo, prefect, webh
     reason = "damaged.txt: expected at most 30.0% of the records to be rejected, saw 57.7%"
     assert reason in done.stderr.splitlines()[-1]
     assert "Trying again" not in done.stderr
-    [message] = webhook.messages
+    stale, message = webhook.messages
+    assert (stale["event"], stale["version"]) == ("har.model.stale", 1)
     state = prefect.get(f"flow_runs/{message['run']}").json()["state"]
     assert (message["event"], state["type"]) == ("har.model.failed", "FAILED")
     assert reason in state["message"]
     assert reason in message["text"]
+
+
+def test_a_majority_with_swapped_labels_is_held_and_a_slow_file_is_set_aside(after_demo, prefect, tmp_path):
+    folder = tmp_path / "newcomers"
+    text = write_wisdm(folder / "swapped.txt", range(21, 51), 45).read_text()
+    text = text.replace("Upstairs", "?").replace("Downstairs", "Upstairs").replace("?", "Downstairs")
+    (folder / "swapped.txt").write_text(text)
+    (folder / "slow.txt").write_text("".join(f"60,Walking,{n * 2 * 10**8},{n % 5},9.8,0.1;\n" for n in range(1, 300)))
+    briefly = "--set=training.epochs=1", "--set=export.variants=[]", "--set=gate.min_macro_f1=0"
+    done = after_demo("run", "demo", "--data", after_demo.recordings, "--data", folder, *briefly)
+    assert re.search(r"Set aside newcomers/slow.txt: expected .* rate under 8 Hz", done.stdout)
+    assert re.search(r"demo@2 is held; phones get version 1. .* on its own test people", done.stdout)
+    assert "Look at   newcomers/swapped.txt: downstairs by 21 looks like upstairs to version 1" in done.stdout
 
 
 def test_a_download_is_retried_and_then_names_the_way_out(har, prefect):

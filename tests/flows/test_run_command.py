@@ -11,7 +11,7 @@ import pytest
 from har_core.runtime import LiteModel
 from har_core.simulation import write_wisdm
 
-FILES = {"model.tflite", "model_float.tflite", "model.pb", "model.keras", "golden.json", "report.html"}
+FILES = {"lineage.json", "model.tflite", "model_float.tflite", "model.pb", "model.keras", "golden.json", "report.html"}
 QUICK = [f"--set={setting}" for setting in ("training.epochs=3", "training.refit_epochs=0", "export.variants=[]")]
 
 
