@@ -36,6 +36,7 @@ def give_way_to(run: FlowRun) -> None:
     """Cancel the other runs that are overdue, as this one does their work."""
     if not (run.deployment_id and run.auto_scheduled):
         return
+    message = f"Missed; {run.name} caught up."
     with get_client(sync_client=True) as client:
         while missed := [
             other
@@ -43,8 +44,7 @@ def give_way_to(run: FlowRun) -> None:
             if other.parameters == run.parameters
         ]:
             for other in missed:
-                state = Cancelled(name=_MISSED, message=f"Missed; {run.name} caught up.")
-                client.set_flow_run_state(other.id, state, force=True)
+                client.set_flow_run_state(other.id, Cancelled(name=_MISSED, message=message), force=True)
 
 
 def _due(client: SyncPrefectClient, deployment: UUID, **more: object) -> list[FlowRun]:

@@ -104,7 +104,7 @@ def _read(path: Path) -> _File:
 
 def _never_fires(cron: str) -> bool:
     try:
-        from prefect._vendor.croniter import croniter
+        from prefect._vendor.croniter.croniter import croniter
 
         croniter(cron, datetime.now()).get_next()  # type: ignore[no-untyped-call]
     except ImportError:  # it has moved, and Prefect has no public way to ask
