@@ -78,6 +78,8 @@ class Clock:
 
 def due(clocks: Sequence[Clock], everything: bool = False) -> list[tuple[int, Sample]]:
     """Takes the samples that every sensor has passed, or that have waited too long. Each has its sensor's column."""
+    if len(clocks) == 1 and len(clocks[0].held) == 1:  # nearly every event of a model with one sensor
+        return [(0, clocks[0].held.pop())]
     passed_ns = math.inf if everything else min([clock.latest_ns for clock in clocks])
     taken = []
     for column, clock in enumerate(clocks):

@@ -39,11 +39,13 @@ class Predictor:
         column, time_ns = self._sensors.index(sensor), int(time_ns)
         clock = self._clocks[column]
         upset = clock.add((time_ns, float(x), float(y), float(z)))
+        if upset is None:
+            return self._take(due(self._clocks))
         if upset is Upset.STALLED:
             start_ns, end_ns = sorted((clock.block_ns, time_ns))
             return [*self._end_stretch(), Prediction(start_ns, end_ns, BAD_CLOCK, 0.0, {})]
         # When the sensors' clock steps, the first of them to show it ends the stretch for all.
-        last = self._end_stretch() if upset is Upset.STEPPED_BACK and column in self._heard else []
+        last = self._end_stretch() if column in self._heard else []
         return last + self._take(due(self._clocks))
 
     def finish(self) -> list[Prediction]:

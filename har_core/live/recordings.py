@@ -9,7 +9,7 @@ import numpy as np
 from har_core.channels import recorded_sensors
 from har_core.lake import Part
 from har_core.lake.part import in_order
-from har_core.live.prediction import BAD_CLOCK, NO_GRAVITY, RATE_TOO_LOW
+from har_core.live.prediction import BAD_CLOCK, NO_GRAVITY, RATE_TOO_LOW, Prediction
 from har_core.live.replay import Listener, replay
 from har_core.live.timeline import Segment, timeline
 from har_core.samples import Sensor, Signal, Stream
@@ -40,6 +40,9 @@ class Recording:
     def start_ns(self) -> int:
         return min(stream.start_ns for _, stream in self.members)
 
+    def predictions(self, recognizer: Listener) -> list[Prediction]:
+        return list(replay(recognizer, self._signals(recognizer.contract.input.sensors)))
+
     def timeline(self, recognizer: Listener, device: str | None) -> list[Segment]:
         """Seconds count from the first sample. `device` is the one that the model was trained for."""
         if device and self.first.device not in (None, device):
@@ -48,7 +51,7 @@ class Recording:
                 "use a model that was trained for that device"
             )
         shape, rule = recognizer.contract.input, recognizer.contract.resampling
-        predictions = list(replay(recognizer, self._signals(shape.sensors)))
+        predictions = self.predictions(recognizer)
         if any(prediction.probabilities for prediction in predictions):
             return timeline(predictions, self.start_ns, recognizer.contract)
         faults = {prediction.activity for prediction in predictions}

@@ -53,8 +53,9 @@ class Resampler:
         while all(self._queues):
             if self._next is None:
                 self._grid_ns, self._next = max(queue[0][0] for queue in self._queues), 0
-            if any(self._nearest(queue[-1]) <= self._next for queue in self._queues):
-                return
+            for queue in self._queues:
+                if self._nearest(queue[-1]) <= self._next:
+                    return
             if point := self._point(self._next):
                 self._next += 1
                 yield point
@@ -63,38 +64,44 @@ class Resampler:
 
     def _point(self, number: int) -> Point | None:
         """None if a sensor paused before the point. Its samples up to the pause are then dropped."""
-        point = Point(self._grid_ns, number, [], [])
+        point, spent = Point(self._grid_ns, number, [], []), []
         for queue in self._queues:
-            near = self._around(queue, number)
+            near, own, earlier = self._around(queue, number)
             if near[-1][0] < number:
                 for _ in near:
                     queue.popleft()
                 return None
-            own = [sample for position, sample in near if math.floor(position + 0.5) == number]
             point.counts.append(len(own))
             point.values.extend(_mean(own) if len(own) >= 2 else _line(near, number))
+            # The point's own samples stay, and the one before them, because a new grid may start among them.
+            spent += [queue] * (earlier - 1)
+        for queue in spent:
+            queue.popleft()
         return point
 
-    def _around(self, queue: deque[Sample], number: int) -> list[tuple[float, Sample]]:
-        """The queue and its positions, up to the first sample beyond the point's own, or up to a pause."""
-        # The samples of the point before stay, because a new grid may start among them.
-        while queue[1][0] - queue[0][0] <= self._max_gap_ns and self._nearest(queue[1]) < number - 1:
-            queue.popleft()
-        near, before_ns = [], queue[0][0]
-        for sample in queue:
-            if sample[0] - before_ns > self._max_gap_ns:
-                break
-            position, before_ns = self._position(sample), sample[0]
-            near.append((position, sample))
-            if math.floor(position + 0.5) > number:
-                break
-        return near
+    def _around(self, queue: deque[Sample], number: int) -> tuple[list[tuple[float, Sample]], list[Sample], int]:
+        """The queue with its positions, up to the first sample beyond the point's own or up to a pause.
 
-    def _position(self, sample: Sample) -> float:
-        return (sample[0] - self._grid_ns) * self._rate_hz / 1e9
+        With it come the point's own samples, and the number of those before them.
+        """
+        grid_ns, rate_hz, max_gap_ns = self._grid_ns, self._rate_hz, self._max_gap_ns
+        near, own, earlier, before_ns = [], [], 0, queue[0][0]
+        for sample in queue:
+            if sample[0] - before_ns > max_gap_ns:
+                break
+            before_ns = sample[0]
+            position = (before_ns - grid_ns) * rate_hz / 1e9
+            near.append((position, sample))
+            if position + 0.5 < number:
+                earlier += 1
+            elif position + 0.5 < number + 1:
+                own.append(sample)
+            else:
+                break
+        return near, own, earlier
 
     def _nearest(self, sample: Sample) -> int:
-        return math.floor(self._position(sample) + 0.5)
+        return math.floor((sample[0] - self._grid_ns) * self._rate_hz / 1e9 + 0.5)
 
 
 def _mean(samples: list[Sample]) -> list[float]:
@@ -103,7 +110,7 @@ def _mean(samples: list[Sample]) -> list[float]:
 
 
 def _line(near: list[tuple[float, Sample]], number: int) -> list[float]:
-    start, before = next(placed for placed in reversed(near) if placed[0] <= number)
+    start, before = [placed for placed in near if placed[0] <= number][-1]
     end, after = next(placed for placed in near if placed[0] >= number)
     share = (number - start) / (end - start) if end > start else 0
     return [a + share * (b - a) for a, b in zip(before[1:], after[1:], strict=True)]

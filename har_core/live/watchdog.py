@@ -18,7 +18,7 @@ class Watchdog:
     def add(self, column: int, time_ns: int, answered: bool) -> Prediction | None:
         """`answered` says that this sample completed a window."""
         before_ns = self._now_ns
-        now_ns = self._now_ns = time_ns if before_ns is None else max(before_ns, time_ns)
+        now_ns = self._now_ns = time_ns if before_ns is None or time_ns > before_ns else before_ns
         report = None
         if before_ns is not None and not answered:
             self._waited_s += min((now_ns - before_ns) / 1e9, self._max_gap_s)

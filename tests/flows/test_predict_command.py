@@ -121,3 +121,16 @@ def test_the_python_class_opens_a_pulled_folder_and_refuses_a_damaged_one(demo, 
         Recognizer.load(tmp_path)
     with pytest.raises(HarError, match="har models pull"):
         Recognizer.load(tmp_path / "absent")
+
+
+def test_the_python_class_opens_a_bundle_and_a_version_with_no_golden_file(demo, tmp_path):
+    Registry(demo.home / "registry").pull("demo", to=tmp_path, bundle=True)
+    assert "jogging" in Recognizer.load(tmp_path).contract.labels
+
+    (tmp_path / "golden.json").unlink()
+    with pytest.raises(HarError, match=r"golden\.json"):
+        Recognizer.load(tmp_path)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    del manifest["files"]["golden.json"]
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    assert "jogging" in Recognizer.load(tmp_path).contract.labels

@@ -5,7 +5,7 @@ import pytest
 
 from har_core.contract import Contract, Input
 from har_core.errors import HarError
-from har_core.live.self_test import self_test
+from har_core.live.self_test import run_once, self_test
 from har_core.version.golden import make_golden
 from tests.clients.cases import MANIFEST
 
@@ -48,6 +48,12 @@ def test_a_wrong_rate_fails(rate_hz, cause):
     wrong = CONTRACT.model_copy(update={"input": Input.of(("accel", "gyro"), 20, rate_hz)})
     with pytest.raises(HarError, match=cause):
         self_test(wrong, model, GOLDEN)
+
+
+def test_with_no_golden_file_a_model_must_still_give_numbers():
+    run_once(CONTRACT, model)
+    with pytest.raises(HarError, match="gives no probabilities"):
+        run_once(CONTRACT, lambda window: model(window) * np.nan)
 
 
 def test_labels_in_another_order_fail():
