@@ -7,7 +7,7 @@ import { liteRtEngine, memoryStorage, RefusedError, Updater } from "./index.js";
  */
 export async function loadRelease(manifestUrl) {
   const [model, alias] = manifestUrl.pathname.split("/").slice(-3).map(decodeURIComponent);
-  const url = new URL("../../..", manifestUrl).href;
+  const url = new URL("../../../..", manifestUrl).href;
   const updater = new Updater({ url, model, alias, engine, storage: memoryStorage() });
   return /** @type {Release} */ (await updater.update());
 }
