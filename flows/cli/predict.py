@@ -59,7 +59,7 @@ def predict(
     version = registry.get(*split_ref(reference))
     recognizer = Recognizer(*open_model(version.manifest, registry.read(version, "model.tflite")))
     with tempfile.TemporaryDirectory(prefix="har-predict-") as scratch:
-        batch = lake.read([path], options, Workspace(Path(scratch)))
+        batch = lake.read([path], options, Workspace(Path(scratch), durable=False), hashed=False)
         timelines = _timelines(batch, recognizer, _device(version.manifest))
     if csv_file:
         write_atomically(csv_file, _as_csv(list(_rows(timelines))))
