@@ -12,6 +12,7 @@ from har_core.lake.discovery import Discovery
 from har_core.lake.index import unless_failed
 from har_core.lake.labelling import Item, name_all, part_of
 from har_core.lake.part import Parsed, Part
+from har_core.lake.uncollected import uncollected
 from har_core.sources.paths import words_in
 from har_core.sources.questions import Question
 from har_core.sources.source import Skipped, Unreadable
@@ -96,6 +97,7 @@ def rejected_in(parts: Iterable[Part]) -> dict[str, int]:
     return dict(sorted(counts.items()))
 
 
+@uncollected()
 def gather(discovery: Discovery, results: Mapping[int, Any]) -> Batch:
     """Name and join the sources, given what `ingest` gave for the unread ones. Nothing usable is an error."""
     items, skipped = _items(discovery, results)

@@ -9,6 +9,7 @@ from typing import Any
 from har_core.lake.index import LARGE_BYTES, Index
 from har_core.lake.ingestion import inputs_of
 from har_core.lake.instructions import Instructions
+from har_core.lake.uncollected import uncollected
 from har_core.lake.unpacking import opened
 from har_core.lake.walking import absolute, walk
 from har_core.recipes.reading import ReadOptions
@@ -36,6 +37,7 @@ class Discovery:
         return [at for at in range(len(self.sources)) if self.known(at) is None]
 
 
+@uncollected()
 def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace, hashed: bool = True) -> Discovery:
     """Every file under `paths` ends up in a source or among the skipped. See `lake.read` for `hashed`."""
     index, instructions = Index(workspace), Instructions(options, [absolute(path) for path in paths])

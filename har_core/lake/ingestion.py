@@ -1,7 +1,7 @@
 """Parsing one source into a stage that is keyed by its bytes."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +41,7 @@ def ingest(source: Source, workspace: Workspace) -> Any:
 
 def _fill(folder: Path, source: Source) -> None:
     try:
-        with np.errstate(invalid="ignore", over="ignore"):  # rejected records are carried along, whatever they hold
-            (folder / "parsed.json").write_text(json.dumps(_parse(folder, source)), encoding="utf-8")
+        (folder / "parsed.json").write_text(json.dumps(_parse(folder, source)), encoding="utf-8")
     finally:
         _expect_untouched(source)
 
@@ -62,10 +61,10 @@ def _parse(folder: Path, source: Source) -> Parsed:
         assumptions[text] = None
         guesses.update(keys)
 
-    blocks: Iterable[Records] = layout.read(source, assume)
+    blocks = _unwarned(layout.read(source, assume))
     divider, records, linear = Divider(layout.interleaved), 0, False
     with Writer(folder) as writer, Duplicates(folder) as duplicates:
-        for block in one_ahead(iter(blocks)) if sum(sizes) > SMALL_BYTES else blocks:
+        for block in one_ahead(blocks) if sum(sizes) > SMALL_BYTES else blocks:
             block = duplicates.check(check_values(block))
             records, linear = records + len(block), block.linear
             writer.reject(block)
@@ -75,6 +74,16 @@ def _parse(folder: Path, source: Source) -> Parsed:
     if not streams:
         raise Unreadable(_why_nothing_is_kept(records, *writer.first_reject))
     return Parsed(records, dict(sorted(writer.rejected.items())), list(assumptions), guesses, streams, sizes)
+
+
+def _unwarned(blocks: Iterator[Records]) -> Iterator[Records]:
+    """A reader carries rejected records along, whatever numbers they hold. NumPy's setting is each thread's own."""
+    while True:
+        with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
+            block = next(blocks, None)
+        if block is None:
+            return
+        yield block
 
 
 def _why_nothing_is_kept(records: int, line: int, reason: str, text: str) -> str:

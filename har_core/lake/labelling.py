@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from har_core.lake.index import Index
@@ -16,7 +17,7 @@ from har_core.samples import Stream
 from har_core.sources import DATA_SETS, LAYOUTS
 from har_core.sources.activities import activity_of
 from har_core.sources.paths import words_in
-from har_core.sources.source import NOBODY, Names, Origin, Source
+from har_core.sources.source import NO_NAMES, NOBODY, Names, Origin, Source
 from har_core.sources.words import WORDS
 
 _PLACEHOLDER = re.compile(
@@ -36,6 +37,8 @@ class Item:
     repeats: str | None = None
     """The name of the part that it is a copy of."""
     guess: Guess | None = None
+    guessed: Names = NO_NAMES
+    """The guess, for the roles that nothing else fills."""
     placeholder: str | None = None
     """The one label in its rows, if that was never set."""
 
@@ -46,7 +49,7 @@ class Item:
     def has_own(self, role: str) -> bool:
         return bool(self.own(role)) and not (role == "activity" and self.placeholder)
 
-    @property
+    @cached_property
     def given(self) -> Names:
         """By anything but a guess and the contents."""
         file, source = self.source.files[0], self.source
@@ -54,16 +57,13 @@ class Item:
             return Names(placement=file.stated.placement).over(source.names)
         return file.stated.over(source.names)
 
-    @property
-    def guessed(self) -> Names:
-        """For the roles that nothing else fills."""
-        file = self.source.files[0]
-        if not self.guess:
-            return Names()
-        names = file.patterned.over(Names(NOBODY)) if file.patterned else self.guess.names
+    def accept(self, guess: Guess, placeholder: str | None) -> None:
+        file, self.guess, self.placeholder = self.source.files[0], guess, placeholder
+        names = file.patterned.over(Names(NOBODY)) if file.patterned else guess.names
         names = names._replace(activity=names.activity and activity_of(names.activity, file.options.labels))
-        return names._replace(
-            **{role: None for role in Names._fields if getattr(self.given, role) or self.has_own(role)}
+        roles = zip(Names._fields, names, self.given, strict=True)
+        self.guessed = Names(
+            *(name if name and not (given or self.has_own(role)) else None for role, name, given in roles)
         )
 
 
@@ -113,7 +113,7 @@ def name_all(items: Sequence[Item]) -> list[tuple[Doubt, list[Item]]]:
             suspects = unset
             guesses, doubts = guess([entry(at, item) for at, item in enumerate(tables)], known - WORDS.manners, people)
     for at, (item, found) in enumerate(zip(tables, guesses, strict=True)):
-        item.guess, item.placeholder = found, suspects.get(at)
+        item.accept(found, suspects.get(at))
     return [(doubt, tables) for doubt in doubts]
 
 

@@ -17,6 +17,7 @@ from har_core.lake.batch import Batch
 from har_core.lake.copies import originals_of
 from har_core.lake.index import Index, is_unchanged
 from har_core.lake.part import Fingerprint, Part, Place
+from har_core.lake.uncollected import uncollected
 from har_core.lake.walking import absolute
 from har_core.samples import Stream
 from har_core.sources.source import Origin
@@ -25,6 +26,7 @@ from har_core.workspace import Workspace, content_key, write_atomically
 Entry = dict[str, Any]
 
 
+@uncollected()
 def remember(paths: Sequence[Path], batch: Batch, workspace: Workspace) -> list[str]:
     """Record what each path holds, in place of what it held. Says which unchanged files are now read differently."""
     changes: list[tuple[str, str]] = []
@@ -41,6 +43,7 @@ def remember(paths: Sequence[Path], batch: Batch, workspace: Workspace) -> list[
     ]
 
 
+@uncollected()
 def current(workspace: Workspace) -> set[Path]:
     """The stage folders of remembered files that still exist unchanged."""
     stages = {stage for _, page in _pages(workspace) for entry in page["parts"] for stage in entry["stages"]}

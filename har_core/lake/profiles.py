@@ -3,10 +3,10 @@
 import base64
 import hashlib
 from collections.abc import Sequence
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from har_core.samples import Floats, Signal
 from har_core.sources.gravity import MIN_GRAVITY_MS2, magnitudes, middle, steady_magnitude
@@ -24,14 +24,14 @@ class Measures(NamedTuple):
     magnitude: float
     steady: float
     peak: float
-    total: NDArray[np.float64]
+    total: list[float]
 
 
 def measure(signal: Signal) -> Measures:
     """Of one piece. Samples that share a timestamp count once towards the rate, as resampling merges them."""
     time_ns, xyz = signal
-    steps = np.diff(time_ns)
-    steps = steps[steps > 0]
+    steps = time_ns[1:] - time_ns[:-1]
+    steps = steps if steps.all() else steps[steps > 0]
     if len(steps) and steps.max() > MIN_PAUSE_NS:
         steps = steps[steps <= max(MIN_PAUSE_NS, 3 * np.sort(steps)[(len(steps) - 1) // 2])]
     active_ns = int(steps.sum())
@@ -43,8 +43,8 @@ def measure(signal: Signal) -> Measures:
         active_ns=active_ns,
         magnitude=middle(magnitudes(xyz)),
         steady=steady_magnitude(xyz, _rate_hz(len(steps), active_ns)),
-        peak=float(np.abs(xyz).max()),
-        total=np.einsum("ij->j", xyz, dtype=np.float64),
+        peak=float(max(xyz.max(), -xyz.min())),
+        total=[float(axis.sum(dtype=np.float64)) for axis in xyz.T],
     )
 
 
@@ -52,7 +52,7 @@ def profile(pieces: Sequence[Measures], sensor: str, linear: bool) -> dict[str, 
     """The measured fields of a `Stream`. Over several pieces, a median is that of their medians."""
     samples = sum(piece.samples for piece in pieces)
     whole = pieces[:-1] or pieces
-    steady = middle(np.array([piece.steady for piece in whole]))
+    steady = median(piece.steady for piece in whole)
     # Robots say "linear" for acceleration with gravity, but a swung arm's steady pull is seldom just as large.
     has_gravity = 8.8 < steady < 10.5 if linear else steady > MIN_GRAVITY_MS2
     return {
@@ -60,35 +60,32 @@ def profile(pieces: Sequence[Measures], sensor: str, linear: bool) -> dict[str, 
         "start_ns": min(piece.start_ns for piece in pieces),
         "end_ns": max(piece.end_ns for piece in pieces),
         "rate_hz": _rate_hz(sum(piece.steps for piece in pieces), sum(piece.active_ns for piece in pieces)),
-        "median_magnitude": middle(np.array([piece.magnitude for piece in whole])),
+        "median_magnitude": median(piece.magnitude for piece in whole),
         "has_gravity": has_gravity if sensor == "accel" else None,
         "peak": max(piece.peak for piece in pieces),
-        "mean_xyz": (np.sum([piece.total for piece in pieces], axis=0) / samples).tolist(),
+        "mean_xyz": [sum(axis) / samples for axis in zip(*(piece.total for piece in pieces), strict=True)],
     }
 
 
-def mark(xyz: Floats) -> str:
-    """See `Stream.mark`."""
-    first = max(0, int(np.abs(xyz).argmax()) // 3 - 16)
-    steps = np.rint(np.abs(xyz[first : first + 32]) * 37).astype("<i4")
-    return hashlib.sha256(steps.tobytes()).hexdigest()[:12] if len(set(steps.sum(axis=1).tolist())) >= 8 else ""
-
-
-def sketch(xyz: Floats) -> str:
-    """What `Sketches` unpacks: enough of a stream to know a rounded copy of it, and how lively it is."""
-    start, peak = xyz[:1000], max(0, min(int(np.abs(xyz).argmax()) // 3, len(xyz) - SKETCH_SAMPLES))
-    gaps = np.diff(np.sort(start.T), axis=1)
-    step = gaps[gaps > 2e-6].min(initial=1)
-    pieces = (np.resize(xyz[first : first + SKETCH_SAMPLES], 3 * SKETCH_SAMPLES) for first in (0, peak))
-    numbers = np.concatenate([[step, np.sqrt(np.square(start - start.mean(axis=0)).mean())], *pieces], dtype="<f4")
-    return base64.b64encode(numbers.tobytes()).decode()
+def landmarks(xyz: Floats) -> tuple[str, str]:
+    """`Stream.mark`, and what `Sketches` unpacks: enough of a stream to know a rounded copy, and how lively it is."""
+    peak = int(np.abs(xyz).argmax()) // 3
+    steps = np.rint(np.abs(xyz[max(0, peak - 16) :][:32]) * 37).astype("<i4")
+    mark = hashlib.sha256(steps.tobytes()).hexdigest()[:12] if len(set(map(sum, steps.tolist()))) >= 8 else ""
+    some = np.sort(xyz[:: max(1, len(xyz) // 200)].T.copy())
+    gaps, quarter, size = some[:, 1:] - some[:, :-1], some.shape[1] // 4, 3 * SKETCH_SAMPLES
+    numbers = np.zeros(2 + 2 * size, "<f4")
+    numbers[:2] = gaps[gaps > 2e-6].min(initial=1), (some[:, -1 - quarter] - some[:, quarter]).sum() / 3
+    for at, first in ((2, 0), (2 + size, max(0, min(peak, len(xyz) - SKETCH_SAMPLES)))):
+        numbers[at : at + min(size, xyz.size)] = xyz[first : first + SKETCH_SAMPLES].ravel()
+    return mark, base64.b64encode(numbers.tobytes()).decode()
 
 
 class Sketches(NamedTuple):
     step: Floats
     """The smallest difference between two of a stream's values, which shows how they were rounded."""
     spread: Floats
-    """The usual distance of a value from its axis' mean."""
+    """The range of the middle half of an axis' values, on average."""
     opening: Floats
     peak: Floats
     """(streams, values), from the first sample and from the largest."""

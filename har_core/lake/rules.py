@@ -24,6 +24,8 @@ def check_values(records: Records) -> Records:
     time_ns = records.time_ns
     odd = [np.flatnonzero(~(np.abs(xyz) <= LIMITS[channel.sensor])) // 3 for channel, xyz in values.items()]
     rows = np.concatenate([*odd, np.flatnonzero((time_ns == 0) | (time_ns >= MAX_TIME_NS) | (time_ns <= -MAX_TIME_NS))])
+    if not len(rows):
+        return replace(records, values=values)
     xyz, limits = (
         np.stack([xyz[rows] for xyz in values.values()]),
         np.array([LIMITS[channel.sensor] for channel in values]),

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from har_core.lake.part import Heading, Written, in_order
-from har_core.lake.profiles import Measures, mark, measure, profile, sketch
+from har_core.lake.profiles import Measures, landmarks, measure, profile
 from har_core.lake.streams import PIECE_SAMPLES, Piece
 from har_core.samples import Signal
 from har_core.sources.records import REASONS, Records
@@ -50,7 +50,7 @@ class Writer(ExitStack):
     def __init__(self, folder: Path) -> None:
         super().__init__()
         self.rejected: Counter[str] = Counter()
-        self.first_reject = (0, "", "")
+        self.first_reject: tuple[Any, ...] = (0, "", "")
         """Line, reason and text."""
         self._folder = folder
         self._files: dict[str, Any] = {}
@@ -60,17 +60,19 @@ class Writer(ExitStack):
 
     def reject(self, records: Records) -> None:
         if len(rows := np.flatnonzero(records.reason)):
-            reasons = [REASONS[code - 1] for code in records.reason[rows].tolist()]
-            texts = [text[: MAX_TEXT_CHARS + 2].rstrip("\r\n")[:MAX_TEXT_CHARS] for text in records.texts(rows)]
+            columns = [records.line[rows], pl.Series(REASONS)[records.reason[rows] - 1], records.texts(rows)]
+            table = pl.DataFrame(dict(zip(REJECTS, columns, strict=True)))
+            table = table.with_columns(pl.col("text").str.strip_chars_end("\r\n").str.head(MAX_TEXT_CHARS))
             if not self.rejected:
-                self.first_reject = int(records.line[rows[0]]), reasons[0], texts[0]
-            self.rejected.update(reasons)
-            self._write("rejects", pl.DataFrame([records.line[rows], reasons, texts], REJECTS, orient="col").to_arrow())
+                self.first_reject = table.row(0)
+            counts = np.bincount(records.reason[rows] - 1).tolist()
+            self.rejected += Counter(dict(zip(REASONS, counts, strict=False)))
+            self._write("rejects", table.to_arrow())
 
     def keep(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             if piece.heading not in self._streams:
-                self._streams[piece.heading] = _Growing(int(piece.line[0]), mark(piece.xyz), sketch(piece.xyz))
+                self._streams[piece.heading] = _Growing(int(piece.line[0]), *landmarks(piece.xyz))
             stream, signal = self._streams[piece.heading], Signal(piece.time_ns, piece.xyz)
             stream.digests.append(digest_of(piece.heading, signal))
             stream.measures.append(measure(in_order(signal)))

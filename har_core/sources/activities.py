@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from har_core.labels import folded
@@ -54,5 +55,6 @@ def label_for(activity: str, labels: Collection[str]) -> str | None:
     return next((label for label in choices if label in labels), None)
 
 
+@lru_cache(maxsize=1024)
 def _joined(label: str) -> str:
     return re.sub(r"[\s-]+", "_", label)

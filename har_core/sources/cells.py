@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import chain, repeat
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+−]?\d+)?")
+_THREE_DIGITS = re.compile(r"\d\D*\d\D*\d")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 PADDING = " \t\"'\u00a0\u202f\ufeff\u200b"
 
@@ -24,29 +25,26 @@ class Dialect:
     @classmethod
     def of(cls, lines: Sequence[str]) -> "Dialect":
         """The dialect under which the last lines, which are past any title, hold the most numbers."""
-
-        def numbers(delimiter: str) -> list[str]:
-            cells = (cell for line in lines[-20:] for cell in cls(delimiter).split(line))
-            return [cell for cell in cells if NUMBER.fullmatch(cell.rstrip(",;"))]
-
-        last = "".join(lines[-20:])
-        found = {mark: numbers(mark) for mark in _DELIMITERS if mark in last or (mark == " " and len(last.split()) > 1)}
+        last = lines[-20:]
+        # Cutting "1,5;2,5" at commas also gives numbers, so a rarer delimiter wins if it works at all.
+        enough, found = 2.5 * sum(map(bool, map(_THREE_DIGITS.search, last))), {}
+        for mark in [mark for mark in _DELIMITERS if mark == " " or mark in "".join(last)]:
+            cells = (cell.rstrip(",;") for cell in chain.from_iterable(map(cls(mark).split, last)))
+            found[mark] = list(filter(NUMBER.fullmatch, cells))
+            if len(found[mark]) >= enough > 0:
+                break
         if not any(found.values()):  # a header alone
             return cls(max(_DELIMITERS[:-1], key="".join(lines).count))
-        # Cutting "1,5;2,5" at commas also gives numbers, so a rarer delimiter wins if it works at all.
-        enough = min(
-            2.5 * sum(bool(re.search(r"\d.*\d.*\d", line)) for line in lines[-20:]),
-            max(map(len, found.values())),
-        )
-        delimiter = next(delimiter for delimiter, cells in found.items() if len(cells) >= enough)
-        marks = Counter(_decimal_mark(cell.rstrip(",;")) for cell in found[delimiter])
+        enough = min(enough, max(map(len, found.values())))
+        delimiter, numbers = next((mark, cells) for mark, cells in found.items() if len(cells) >= enough)
+        marks = Counter(map(_decimal_mark, numbers if "," in "".join(numbers) else ()))
         return cls(delimiter, marks[","] > marks["."])
 
     def split(self, line: str) -> list[str]:
         """One line's cells, without quotes and padding."""
         if '"' in line:
-            return [cell[:-1].strip(PADDING) for cell in re.findall(self.cell, line + self.delimiter)]
-        return [cell.strip(PADDING) for cell in line.split(self.delimiter.strip(" ") or None)]
+            return [cell[:-1].strip(PADDING) for cell in re.findall(self._cell, line + self.delimiter)]
+        return list(map(str.strip, line.split(self.delimiter.strip(" ") or None), repeat(PADDING)))
 
     def plain(self, cells: pl.Series) -> pl.Series:
         """Numbers respelled with a decimal point, an ASCII minus and no thousands separators."""
@@ -68,7 +66,7 @@ class Dialect:
         return numbers.to_numpy()
 
     @property
-    def cell(self) -> str:
+    def _cell(self) -> str:
         """A regular expression for a cell and the delimiter after it."""
         if self.delimiter == " ":
             return r'(?:"[^"]*"|\S+)\s'
@@ -100,7 +98,8 @@ class Cells:
 def are_empty(cells: Sequence[str], among: NDArray[np.bool_], empty: Sequence[str] = ("",)) -> NDArray[np.bool_]:
     """Which cells are one of the ways of writing nothing. Only those `among` are looked at."""
     found = np.zeros(len(cells), bool)
-    found[among] = [cells[at].strip(PADDING).lower() in empty for at in np.flatnonzero(among).tolist()]
+    if among.any():
+        found[among] = [cells[at].strip(PADDING).lower() in empty for at in np.flatnonzero(among).tolist()]
     return found
 
 

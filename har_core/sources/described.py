@@ -60,7 +60,7 @@ def read(source: Source, assume: Assume) -> Iterator[Records]:
                 if sensor in LIMITS
             }
             time_ns = np.rint((done + np.arange(len(rows))) * 1e9 / (known.read.rate_hz or 1)).astype(np.int64)
-            texts = [f"{file.place[-1]}: {line}" for line in rows.text]
+            texts = [f"{file.place[-1]}: {line}" for line in rows.texts(np.arange(len(rows)))]
             blocks.append(replace(rows, text=texts, time_ns=time_ns, values=channels))
             done += len(rows)
     yield joined(blocks)

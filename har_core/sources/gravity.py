@@ -17,7 +17,8 @@ def steady_magnitude(xyz: NDArray[np.floating[Any]], rate_hz: float | None) -> f
 
 
 def magnitudes(xyz: NDArray[np.floating[Any]]) -> NDArray[np.floating[Any]]:
-    return np.asarray(np.sqrt(np.einsum("ij,ij->i", xyz, xyz)))
+    x, y, z = xyz.T
+    return np.asarray(np.sqrt(x * x + y * y + z * z))
 
 
 def middle(values: NDArray[Any]) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import polars as pl
@@ -20,6 +20,10 @@ NO_TIME = np.iinfo(np.int64).min
 Mask = NDArray[np.bool_]
 Values = NDArray[np.floating[Any]]
 H = TypeVar("H", bound=Hashable)
+
+
+class Texts(Protocol):
+    def __getitem__(self, record: int, /) -> str: ...
 
 
 class Channel(NamedTuple):
@@ -56,7 +60,7 @@ class Records:
     """A block of records in file order."""
 
     line: Integers
-    text: Sequence[str] | pl.Series
+    text: Texts
     time_ns: Integers
     values: Mapping[Channel, Values]
     """(n, 3) in SI units, and NaN where a record lacks the sensor."""
@@ -80,7 +84,8 @@ class Records:
         """Each fault picks rows. A record keeps the first reason that it gets."""
         reason = self.reason.copy()
         for name, rows in faults.items():
-            reason[rows] = np.where(reason[rows], reason[rows], REASONS.index(name) + 1)
+            if len(earlier := reason[rows]):
+                reason[rows] = np.where(earlier, earlier, REASONS.index(name) + 1)
         return replace(self, reason=reason)
 
     def having(self, channel: Channel) -> Integers:
@@ -88,7 +93,7 @@ class Records:
         return np.flatnonzero((self.reason == 0) & ~np.isnan(self.values[channel][:, 0]))
 
     def texts(self, rows: Integers) -> list[str]:
-        return self.text[rows].to_list() if isinstance(self.text, pl.Series) else [self.text[n] for n in rows.tolist()]
+        return list(map(self.text.__getitem__, rows.tolist()))
 
     def only(self, rows: Integers) -> "Records":
         return replace(
@@ -128,7 +133,7 @@ def joined(blocks: Sequence[Records]) -> Records:
     arrays = {key: np.concatenate([getattr(block, key) for block in blocks]) for key in ("line", "time_ns", "reason")}
     return replace(
         first,
-        text=[text for block in blocks for text in block.text],
+        text=[text for block in blocks for text in block.texts(np.arange(len(block)))],
         values={channel: np.concatenate([block.values[channel] for block in blocks]) for channel in first.values},
         labels=labels,
         **arrays,  # type: ignore[arg-type]

@@ -62,7 +62,7 @@ class Names(NamedTuple):
     placement: str | None = None
 
     def over(self, weaker: "Names") -> "Names":
-        return Names(*(own or other for own, other in zip(self, weaker, strict=True)))
+        return Names(*(own or other for own, other in zip(self, weaker, strict=True))) if any(self) else weaker
 
 
 NO_NAMES = Names()

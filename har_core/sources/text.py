@@ -2,12 +2,13 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from har_core.samples import Integers
 from har_core.sources.encodings import encoding_of, on_errors
@@ -16,11 +17,15 @@ from har_core.sources.source import Assume, NoRecording, Unreadable, quietly
 BLOCK_BYTES = 16 << 20
 HEAD_BYTES = 64 << 10
 MAX_LINE_BYTES = 1 << 20
+_SCAN_BYTES = 1 << 18
+
+Bytes = NDArray[np.uint8]
 
 COMMENT = re.compile(r"^[\s\"]*(?:#|//|%)")
 BLANK = re.compile(r"^[\s,;|\"\x00\x1a\ufeff]*$")
 _ODD_START = re.compile(r"\n[^-\w]")
 
+_CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1A)])
 _EXPORT = "export the recording as CSV"
 _FORMATS = {
     b"MATLAB ": "is a MATLAB file; in MATLAB, save each sensor as CSV with writetimetable or writematrix",
@@ -71,12 +76,19 @@ def head(path: Path, code_page: str | None) -> dict[int, str]:
     with path.open(encoding=encoding, errors=on_errors(encoding)) as file:
         text = file.read(HEAD_BYTES)
     lines = text.split("\n", 400)
-    if len(lines) > 400 or (len(text) == HEAD_BYTES and len(lines) > 1):
+    if len(lines) > 400 or (len(lines) > 1 and (len(text) == HEAD_BYTES or not lines[-1])):
         lines.pop()
-    found = {number: line for number, line in enumerate(lines, 1) if line[:1].isalnum() or not BLANK.match(line)}
+    found = without(BLANK, dict(enumerate(lines, 1)))
     if not found:
         raise NoRecording("is empty; give a file that holds a recording")
     return found
+
+
+def without(pattern: re.Pattern[str], lines: dict[int, str]) -> dict[int, str]:
+    """Less the lines that are `BLANK` or a `COMMENT`. Most files have neither, which one search shows."""
+    if not _ODD_START.search("\n".join(["", *lines.values(), "_"])):
+        return lines
+    return {number: line for number, line in lines.items() if not pattern.match(line)}
 
 
 def whole(path: Path, code_page: str | None = None) -> str:
@@ -96,7 +108,7 @@ def blocks(path: Path, code_page: str | None, assume: Assume, also_ends: bytes =
         data, rest = data[:end], data[end:]
         if data:
             yield Block(data, line)
-        line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        line += sum(int(np.count_nonzero(piece[:_SCAN_BYTES] == ord("\n"))) for _, piece in _pieces(data))
     if rest:
         yield Block(rest.removesuffix(b"\r") + b"\n", line)
 
@@ -111,15 +123,25 @@ def as_utf8(path: Path, code_page: str | None, assume: Assume) -> Iterator[bytes
             yield chunk if is_already else decoder.decode(chunk).encode(errors="replace")
 
 
+def where(data: bytes, holds: Callable[[Bytes, Bytes], NDArray[np.bool_]]) -> Integers:
+    """The positions, but the last, at which something holds of a byte and the one that follows it."""
+    found = [start + np.flatnonzero(holds(piece[:-1], piece[1:])) for start, piece in _pieces(data)]
+    return np.concatenate(found) if found else np.zeros(0, np.int64)
+
+
+def _pieces(data: bytes) -> Iterator[tuple[int, Bytes]]:
+    """Small enough for the processor's cache, which halves the time of a scan. Each has the next one's first byte."""
+    codes = np.frombuffer(data, np.uint8)
+    return ((start, codes[start : start + _SCAN_BYTES + 1]) for start in range(0, len(codes), _SCAN_BYTES))
+
+
 def _without_lone_returns(data: bytes) -> bytes:
     """Polars knows LF and CRLF. A CR at the very end may yet be followed by its LF."""
     if b"\r" not in data:
         return data
-    codes = np.frombuffer(data, np.uint8)
-    returns = np.flatnonzero(codes[:-1] == ord("\r"))
-    if not len(lone := returns[codes[returns + 1] != ord("\n")]):
+    if not len(lone := where(data, lambda byte, following: (byte == ord("\r")) & (following != ord("\n")))):
         return data
-    codes = codes.copy()
+    codes = np.frombuffer(data, np.uint8).copy()
     codes[lone] = ord("\n")
     return codes.tobytes()
 
@@ -134,14 +156,14 @@ def _refuse_long_lines(data: bytes, also_ends: bytes, first_line: int) -> None:
 
 
 def _encoding(path: Path, code_page: str | None, assume: Assume) -> str:
-    with path.open("rb") as file:
+    with path.open("rb", buffering=0) as file:
         start = file.read(HEAD_BYTES)
     for mark, reason in _FORMATS.items():
         if start.startswith(mark):
             raise Unreadable(reason)
     encoding = encoding_of(start, code_page)
-    sample = start[:4096].decode(encoding, "replace").rstrip("\0")
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample)) > len(sample) / 50 or (start and not sample):
+    sample = start[:4096].decode(encoding, "replace").rstrip("\0").encode(errors="replace")
+    if len(sample) - len(sample.translate(None, _CONTROLS)) > min(len(sample), 4096) / 50 or (start and not sample):
         raise NoRecording(f"is a binary file, not a recording; {_EXPORT}")
     if not code_page and not encoding.startswith("utf"):
         assume(f"the text is in code page {encoding} (read.encoding)")

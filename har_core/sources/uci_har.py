@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import polars as pl
 
 from har_core.samples import GRAVITY_MS2
 from har_core.sources.activities import activity_of
@@ -64,7 +63,12 @@ def read(source: Source, assume: Assume) -> Iterator[Records]:
     each = moments // SIZE
     columns = {role: column._replace(codes=column.codes[each]) for role, column in labels.items()}
     yield Records(
-        line[each], pl.Series(texts)[each], moments * STEP_NS, values, {**columns, "device": "phone"}, reason[each]
+        line[each],
+        [text for text in texts for _ in range(SIZE)],
+        moments * STEP_NS,
+        values,
+        {**columns, "device": "phone"},
+        reason[each],
     )
 
 

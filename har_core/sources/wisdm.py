@@ -43,10 +43,10 @@ class _Opening(NamedTuple):
 def _opening(file: File) -> _Opening | None:
     """None unless the file is WISDM text. A read-me that quotes a record is not."""
     head = text.head(file.path, file.options.encoding)
-    starts = {number: match for number, line in head.items() if (match := _START.match(line))}
-    if not starts:
+    if not any(map(_START.match, head.values())):
         return None
-    lines = {number: line for number, line in head.items() if not text.COMMENT.match(line)}
+    lines = text.without(text.COMMENT, head)
+    starts = {number: match for number, line in lines.items() if (match := _START.match(line))}
     above = {number: line for number, line in lines.items() if number < min(starts)}
     found, delimiter = [lines[number] for number in starts], mode(match[1] for match in starts.values())
     terminated = any(_TERMINATOR.search(line) for line in found)
@@ -113,13 +113,12 @@ def read(source: Source, assume: Assume) -> Iterator[Records]:
         return activity or None
 
     for block in text.blocks(file.path, file.options.encoding, assume, also_ends=b";"):
-        table = parse(block, opening.dialect)
-        table = table.slice(table["line"].search_sorted(opening.first_line))
+        table, texts = parse(block, opening.dialect, opening.first_line)
         activity = Labels.of_runs(table["label"], meaning)
         labels = {"subject": Labels.of_runs(table["subject"], str), "device": source.hints["device"]}
         yield Records(
             table["line"].to_numpy(),
-            table["text"],
+            texts,
             table["time_ns"].fill_null(0).to_numpy(),
             {Channel(sensor): np.column_stack([table[axis].to_numpy() for axis in "xyz"])},
             # Each activity of WISDM 2019 was recorded by itself, and a sensor may lack some of them.

@@ -33,20 +33,21 @@ class Clock(NamedTuple):
 def clock_of(title: str, cells: Sequence[str], dialect: Dialect, unit: str | None) -> Clock:
     """How to read the column of which `cells` is a sample, all of one person and sensor."""
     filled = list(filter(str.strip, cells))
-    numbers, assumption, guessed = dialect.numbers(filled[:100_000]), None, None
-    if len(numbers := numbers[np.isfinite(numbers)]) > min(len(filled), 100_000) / 2:
+    numbers, assumption, guessed = dialect.numbers(cells), None, None
+    if np.isfinite(numbers).sum() > len(filled) / 2:
         if not (unit := unit or time_unit_of(title)):
-            unit = guessed = _unit_by_values(title, numbers)
+            unit = guessed = _unit_by_values(title, numbers[np.isfinite(numbers)])
             assumption = f'"{title}" counts {unit} (read.time_unit)'
 
         def read(cells: Sequence[str]) -> Integers:
             return scaled(cells, dialect, unit)
+
+        sample_ns = scaled(cells, dialect, unit, numbers)
     else:
         dates = Dates(filled)
         if dates.day_could_be_month:
             assumption = f'the dates in "{title}" have the {"month" if dates.month_first else "day"} first'
-        read = dates.read
-    sample_ns = read(cells)
+        read, sample_ns = dates.read, dates.read(cells)
     time_ns = sample_ns[sample_ns != NO_TIME]
     if len(time_ns) <= len(filled) / 2:
         fault = f'has times such as "{filled[0][:40]}" that are no number or date' if filled else "is empty"
@@ -64,16 +65,17 @@ def clock_of(title: str, cells: Sequence[str], dialect: Dialect, unit: str | Non
     return Clock(read, sample_ns, advancing, assumption, guessed)
 
 
-def scaled(cells: Sequence[str], dialect: Dialect, unit: str) -> Integers:
+def scaled(cells: Sequence[str], dialect: Dialect, unit: str, parsed: Values | None = None) -> Integers:
     """Numbers in a unit as nanoseconds. Exactly, although a float cannot hold the nanoseconds since 1970."""
-    numbers = dialect.numbers(cells).clip(-1e30, 1e30)
+    numbers = (dialect.numbers(cells) if parsed is None else parsed).clip(-1e30, 1e30)
     if unit == "days":  # a spreadsheet keeps times to the millisecond and counts from 1899
         ms = np.rint((numbers - 25_569) * 86_400_000)
         fits = np.abs(ms) < 9e12
         return np.where(fits, np.where(fits, ms, 0).astype(np.int64) * 10**6, NO_TIME)
-    rough, texts = numbers * NS_IN[unit], pl.Series("", cells, pl.String)
+    rough = numbers * NS_IN[unit]
     if (np.abs(rough) < 1e13).all() and (np.abs(rough - np.rint(rough)) < 0.01).all() and unit != "min":
         return np.rint(rough).astype(np.int64)
+    texts = pl.Series("", cells, pl.String)
     if (np.abs(rough) < 9e18).all() and not (whole := texts.cast(pl.Int64, strict=False)).has_nulls():
         return whole.to_numpy() * NS_IN[unit]
     billionths = pl.first().cast(pl.Decimal(28, 9), strict=False).to_physical()

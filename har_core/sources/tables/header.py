@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Header:
     """As written, or None if the columns were told by their values."""
     first_line: int
     """Of the records."""
-    rows: list[list[str]]
+    lines: list[str]
     """The first of them."""
     triples: list[Triple]
     roles: dict[str, list[int]]
@@ -45,18 +45,18 @@ class Header:
 def header_of(file: File) -> Header:
     options = file.options
     lines = text.head(file.path, options.encoding)
-    uncommented = {n: line for n, line in lines.items() if line[0].isalnum() or not text.COMMENT.match(line)}
+    uncommented = text.without(text.COMMENT, lines)
     dialect = Dialect.of(list(uncommented.values()))
     first = next((number for number, line in uncommented.items() if _is_data(dialect.split(line))), max(lines) + 1)
-    above = {number: _titles(line, dialect) for number, line in lines.items() if number < first}
-    found, rest = _named_columns(above, options), [line for number, line in uncommented.items() if number >= first]
-    data = [dialect.split(line) for line in rest[: 100 if found else None]]
+    above = {number: _titles(lines[number], dialect) for number in takewhile(first.__gt__, lines)}
+    found, rest = _named_columns(above, options), list(uncommented.values())[len(above.keys() & uncommented.keys()) :]
+    data = list(map(dialect.split, rest[: 30 if found else None]))
     # Words below a header that has no rows make it a read-me that describes the columns.
     if found and not data and not all(_has_number(row) for number, row in above.items() if number > found[0] + 1):
         found = None
     if found:
         number, titles = found
-        earlier = (n for n in uncommented if number < n < first and _has_number(above[n]))
+        earlier = (n for n, row in above.items() if n > number and n in uncommented and _has_number(row))
         line, first = lines[number], next(earlier, first)
     else:
         titles, line = _titles_by_values(data, dialect, above, options), None
@@ -79,9 +79,9 @@ def header_of(file: File) -> Header:
     ]
     if not triples:
         raise NoRecording(f"has no x, y and z columns; if it is a recording, {_NAME_THEM}")
-    notes = "\n".join(note for number, note in lines.items() if number < first and note != line).lower()
+    notes = "\n".join(note for number in above if number < first and (note := lines[number]) != line).lower()
     rates = (float(found[1].replace(",", ".")) for pattern in _RATES if (found := re.search(pattern, notes)))
-    return Header(dialect, titles, line, first, data, triples, roles, next(rates, None))
+    return Header(dialect, titles, line, first, rest, triples, roles, next(rates, None))
 
 
 def _titles(line: str, dialect: Dialect) -> list[str]:

@@ -32,7 +32,7 @@ def notes_of(file: File) -> Notes | None:
     """None unless the file is such a table."""
     if file.path.stat().st_size > MAX_BYTES:
         return None
-    head = {n: line for n, line in text.head(file.path, file.options.encoding).items() if not text.COMMENT.match(line)}
+    head = text.without(text.COMMENT, text.head(file.path, file.options.encoding))
     for number, line in list(head.items())[:5]:
         mark = max("\t;,|", key=line.count)
         titles = (split := Dialect(mark if mark in line else " ").split)(line)
@@ -43,15 +43,21 @@ def notes_of(file: File) -> Notes | None:
             break  # as Audacity and ELAN write them
     else:
         return None
+    lines = enumerate(text.whole(file.path, file.options.encoding).split("\n"), 1)
+    table = {
+        at: split(line)
+        for at, line in lines
+        if at > number and not (text.COMMENT.match(line) or text.BLANK.match(line))
+    }
     rows = [
-        {role: "".join(cells[at : at + 1]) for role, at in columns.items()} | {"line": str(at)}
-        for at, line in enumerate(text.whole(file.path, file.options.encoding).split("\n"), 1)
-        if at > number
-        and not text.COMMENT.match(line)
-        and not text.BLANK.match(line)
-        and (cells := split(line)) != titles
+        {role: "".join(cells[at : at + 1]) for role, at in columns.items()} | {"line": str(line)}
+        for line, cells in table.items()
+        if cells != titles
     ]
-    return Notes({role: titles[at] for role, at in columns.items()}, rows)
+    # Prose can hold the same words as a header.
+    is_timed = sum(bool(re.search(r"\d", row.get("start", "0"))) for row in rows) > len(rows) / 2
+    is_even = sum(abs(len(cells) - len(titles)) < 2 for cells in table.values()) >= len(table) / 2
+    return Notes({role: titles[at] for role, at in columns.items()}, rows) if is_timed and is_even else None
 
 
 def _columns(titles: list[str]) -> dict[str, int]:

@@ -107,7 +107,7 @@ def _in_time(rows: Rows, assume: Assume) -> Iterable[Records]:
 
 def _gravity(rows: Rows) -> tuple[Values, Values, int]:
     """Times since its start, values, and that start."""
-    whole = joined([replace(block, text=[]) for block in _in_time(rows, quietly)])
+    whole = joined([replace(block, text=[""] * len(block)) for block in _in_time(rows, quietly)])
     sound = whole.having(_GRAVITY)
     time_ns = whole.time_ns[sound]
     if not len(sound) or 0 < (np.diff(time_ns) < -MAX_GRAVITY_AGE_NS).sum() < len(sound) / 3:

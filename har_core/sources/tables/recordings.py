@@ -54,17 +54,18 @@ def find(files: Sequence[File], recall: Recall) -> Iterator[Source | Skipped]:
 def _survey(file: File) -> tuple[list[Triple], list[str], bool, bool]:
     """The triples, their openings, whether there are labels, and whether the columns are Sensor Logger's."""
     header = header_of(file)
+    rows = list(map(header.dialect.split, header.lines[:100]))
     openings = [
-        content_key([_digits(row[at]) for row in header.rows[:100] for at in triple.positions if at < len(row)])
-        for triple in header.triples
+        _opening([row[at] for row in rows for at in triple.positions if at < len(row)]) for triple in header.triples
     ]
     titles = {name.lower() for name in header.names} - {names.LINE}
     return header.triples, openings, bool(header.roles["activity"]), titles == {"time", "seconds_elapsed", *"xyz"}
 
 
-def _digits(cell: str) -> str:
-    plain = cell.replace(".", "").replace("-", "")
-    return (plain if plain.isdigit() else "".join(filter(str.isdigit, cell)))[:6].strip("0")
+def _opening(cells: list[str]) -> str:
+    """By their first digits alone, so that it is the same in any dialect."""
+    digits = re.sub(r"[^\d\n]+", "", "\n".join(cells)).split("\n") if cells else []
+    return content_key([cell[:6].strip("0") for cell in digits])
 
 
 def _notes(file: File) -> Notes | None:

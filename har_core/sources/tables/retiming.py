@@ -48,6 +48,8 @@ def lanes(records: Records) -> list[Integers]:
     for xyz in records.values.values():
         numbers = 2 * numbers + np.isnan(xyz[:, 0])
     rows = np.flatnonzero(records.reason == 0)
+    if not numbers.any():
+        return [rows]
     rows = rows[np.argsort(numbers[rows], kind="stable")]
     return np.split(rows, np.flatnonzero(np.diff(numbers[rows])) + 1)
 
@@ -55,6 +57,8 @@ def lanes(records: Records) -> list[Integers]:
 def _bunch_starts(time_ns: Integers) -> Integers:
     """Where each bunch of samples begins. Empty unless the times are bunched."""
     steps, none = np.diff(time_ns), np.zeros(0, np.int64)
+    if len(steps) and steps.min() > steps.max() // 4:
+        return none
     if len(steps) < 12 or len(forward := np.sort(steps[steps > 0])) < 3:
         return none
     mean = steps[steps >= 0].clip(max=forward[int(0.99 * (len(forward) - 1))]).mean()

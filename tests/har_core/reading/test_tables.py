@@ -275,3 +275,7 @@ def test_a_read_me_that_names_the_columns_is_skipped_without_alarm(save, read, d
     save("walking.csv", PLAIN)
     save("README.txt", "Each line has\nsubject, activity, timestamp, x, y, z\n\nPlease cite us,\nand enjoy.\n")
     assert [(entry.file, entry.unreadable) for entry in read(data).skipped] == [("data/README.txt", False)]
+    save(
+        "README.txt", "It has activity data from 51 people\nwho each did all of 18 things\nwith a phone in a pocket.\n"
+    )
+    assert not read(data).questions

@@ -82,6 +82,8 @@ DEFECTS = {
     "7,Walking,{time},NaN,2,3;\n": {"not_a_number": 1},
     "7,Walking,{time},abc,2,3;\n": {"not_a_number": 1},
     "7,Walking,{time},1,abc,3,;\n": {"not_a_number": 1},
+    "{good};5\n": {"kept": 1, "missing_field": 1},
+    "{good},;;\n": {"kept": 1},
     "{good},,5;\n": {"extra_field": 1},
     "7,Walking,soon,1,2,3;\n": {"not_a_number": 1},
     "7,Walking,{time},1e9,2,3;\n": {"out_of_range": 1},
