@@ -67,8 +67,8 @@ def _meaningless(count: int, windowing: Windowing, strength: tuple[float, float]
 
     hz = np.fft.rfftfreq(2 * size, 1 / windowing.rate_hz)[None, :, None]
     colour = (hz + 0.2) ** rng.triangular(-1.5, 0, 0.6, (count, 1, 1))
-    hum = np.exp(-np.abs(hz - between(min(1.8, hz.max()), hz.max())) / between(0.01, 1))
-    spectrum = unit(colour) * between(0.02, 50) + unit(hum)
+    hum = np.exp(-np.abs(hz - between(min(1.5, hz.max()), hz.max())) / between(0.005, 0.6))
+    spectrum = unit(colour) * between(0.01, 20) + unit(hum)
     draws = rng.standard_normal((2, count, hz.size, channels))
     sources = np.fft.irfft(spectrum * (draws[0] + 1j * draws[1]), axis=1)[:, :size]
     mixing = rng.standard_normal((count, channels, channels)) * between(0.03, 1, channels).transpose(0, 2, 1)

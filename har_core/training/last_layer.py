@@ -37,6 +37,8 @@ class LastLayer:
         pieces = np.array_split(values, math.ceil(len(values) / 512))
         features = np.concatenate([ops.convert_to_numpy(self._features(piece)) for piece in pieces])
         mean, scale = features.mean(axis=0), features.std(axis=0) + 0.05
+        # The few statistics are penalised less, or the base's many features would drown them.
+        scale[-self.model.get_layer(_FEATURES).input[-1].shape[1] :] /= 2
         table = np.column_stack([(features - mean) / scale, np.ones(len(features), np.float32)])
         labelled = targets.max(axis=1) == 1
         targets = targets / targets.sum(axis=1, keepdims=True)
@@ -68,10 +70,23 @@ def _summary(network: keras.Model) -> KerasTensor:
         return network.get_layer(_FEATURES).output
     depths = [layer.output for layer in network.layers if isinstance(layer, layers.ReLU)][:-1]
     found = [ops.mean(depth, axis=1) for depth in depths] + [network.get_layer(LAST_LAYER).input]
-    mean = ops.mean(network.input, axis=1, keepdims=True)
-    spread = ops.log(ops.mean(ops.square(network.input - mean), axis=1) + 0.01)
-    pose = ops.squeeze(mean, 1) / GRAVITY_MS2
-    return layers.Concatenate(name=_FEATURES)([*found, pose, ops.abs(pose), spread])
+    return layers.Concatenate(name=_FEATURES)([*found, _on_own_axes(network.input)])
+
+
+def _on_own_axes(raw: KerasTensor) -> KerasTensor:
+    """For each channel: its mean, its share of the movement, and how fast it changes.
+
+    A base that works however it is worn has discarded these, and they may be all that tells two lifts apart.
+    """
+    mean = ops.mean(raw, axis=1, keepdims=True)
+
+    def power(movement: KerasTensor) -> KerasTensor:
+        return ops.mean(movement * movement, axis=1) + 0.01
+
+    pose, variance = ops.squeeze(mean, 1) / GRAVITY_MS2, power(raw - mean)
+    paces = [ops.log(power(raw[:, lag:] - raw[:, :-lag]) / variance) for lag in (1, 3, 7)]
+    shares = variance / ops.sum(variance, axis=1, keepdims=True)
+    return ops.concatenate([pose, ops.abs(pose), pose * pose, ops.log(variance), shares, *paces], axis=1)
 
 
 def _regress(table: Floats, targets: Floats) -> tuple[Floats, float]:
