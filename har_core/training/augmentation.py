@@ -81,8 +81,7 @@ def _reshape(movement: Floats, sensors: Sequence[Sensor], how: Augmentation, rng
         return np.exp(rng.uniform(-bound, bound, (count, 1, width))).astype(np.float32)
 
     if how.sharpness:
-        padded = np.pad(movement, [(0, 0), (1, 1), (0, 0)], mode="edge")
-        smooth: Floats = np.asarray((padded[:, :-2] + 2 * movement + padded[:, 2:]) / 4)
+        smooth = _smoothed(movement)
         movement = smooth + (movement - smooth) * gains(how.sharpness)
     movement = movement * (gains(how.movement) * gains(how.stretch, channels))
     return reorient(movement, sensors, _tilts(count, how.twist_rad, rng)) if how.twist_rad else movement
@@ -114,6 +113,11 @@ def _vertical(accel: Floats) -> Floats:
     return np.asarray(accel @ (up.transpose(0, 2, 1) * up))
 
 
+def _smoothed(batch: Floats) -> Floats:
+    padded = np.pad(batch, [(0, 0), (1, 1), (0, 0)], mode="edge")
+    return np.asarray((padded[:, :-2] + 2 * batch + padded[:, 2:]) / 4)
+
+
 def _tilts(count: int, spread_rad: float, rng: np.random.Generator) -> Floats:
     return np.asarray(Rotation.from_rotvec(rng.normal(0, spread_rad, (count, 3))).as_matrix(), np.float32)
 
@@ -130,6 +134,9 @@ def _thinned(batch: Floats, windowing: Windowing, rng: np.random.Generator) -> F
     count, size, _ = batch.shape
     widest = max(1, windowing.rate_hz / windowing.min_rate_hz)
     step = rng.uniform((3 + widest) / 4, widest, (count, 1))
+    # A single sample may hit or miss a jolt's peak, which the windows' own averaging has flattened.
+    jolts = np.abs(batch - _smoothed(batch)) * rng.uniform(0, 2.5, (count, 1, 1)).astype(np.float32)
+    batch = batch + jolts * rng.standard_normal(batch.shape, np.float32)
     kept = _at(batch, np.minimum(np.round(np.arange(size) * step), size - 1))
     return _at(kept, np.arange(size) / step)
 
