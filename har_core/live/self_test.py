@@ -49,7 +49,7 @@ def run_once(contract: Contract, model: Model) -> None:
     _, rows, columns = contract.input.shape
     window = 5 + np.sin(np.arange(rows * columns, dtype=np.float32))  # a flat one makes some models divide by zero
     try:
-        fits = np.isfinite(model(window.reshape(rows, columns))).all()
+        fits = bool(np.isfinite(model(window.reshape(rows, columns))).all())
     except (ValueError, RuntimeError):
         fits = False
     if not fits:

@@ -147,7 +147,7 @@ def _transitions():
         "a change": [*three, B, B, B],
         "a blip": [*three, B, *three],
         "a doubtful change": three + [MAYBE_B] * 4,
-        "a label that is never sure enough": three + [WEAK_B] * 12,
+        "uncertain answers are no evidence": three + [WEAK_B] * 12 + [MAYBE_B],
         "a short doubt": three + [FLAT] * 4 + three,
         "a long doubt": three + [FLAT] * 13 + three,
         "a flicker between two others": three + [B, C] * 4,

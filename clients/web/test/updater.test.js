@@ -81,16 +81,18 @@ test("a version that crashed its test is never tried again, and the rollback arr
   await crashIn("update");
   await assert.rejects(app().update(), refused(/crashed/));
   assert.equal(await inUse(), 1);
-  site.release(version(3));
-  await app().update();
-  await crashIn("current");
-  assert.equal(await inUse(), 1);
+  for (const number of [3, 4]) {
+    site.release(version(number));
+    await app().update();
+    await crashIn("current");
+    assert.equal(await inUse(), 1);
+  }
   site.release(version(1));
   await app().update();
   assert.equal(await inUse(), 1);
   assert.deepEqual(
     loaded.filter((weights) => weights !== "weights 1"),
-    ["weights 3"],
+    ["weights 3", "weights 4"],
   );
 });
 

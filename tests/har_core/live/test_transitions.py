@@ -19,7 +19,7 @@ def told(name):
         ("a change", "enter a 0, exit a 1.75, enter b 1.75, exit b 3.5"),
         ("a blip", "enter a 0, exit a 4"),
         ("a doubtful change", "enter a 0, exit a 1.75, enter b 1.75, exit b 4"),
-        ("a label that is never sure enough", "enter a 0, exit a 8"),
+        ("uncertain answers are no evidence", "enter a 0, exit a 8.5"),
         ("a short doubt", "enter a 0, exit a 5.5"),
         ("a long doubt", "enter a 0, exit a 1.75, enter a 8.25, exit a 10"),
         ("a flicker between two others", "enter a 0, exit a 1.75, enter c 5.25, exit c 6"),
