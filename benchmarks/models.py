@@ -1,6 +1,6 @@
-"""Every table of docs/models.md.
+"""`hapt` and the reference recipes on their own studies, by `har run`: the last tables of docs/models.md.
 
-    python benchmarks/models.py DATA [--only own|folds|references] [--recipe NAME] [--keep FOLDER]
+    python benchmarks/models.py DATA [--only hapt|references] [--recipe NAME] [--keep FOLDER]
 
 DATA holds `pocket/`, `wisdm-dataset/`, `HAPT/` and `UCI HAR Dataset/`. Each recipe starts in an empty workspace,
 unless --keep names a folder in which an earlier run left one.
@@ -18,7 +18,6 @@ from measuring import HAR, Run, heading, measure, row
 POCKET, PHONES, WATCHES = "pocket/pocket_raw.txt", "wisdm-dataset/raw/phone/accel", "wisdm-dataset/raw/watch"
 RANDOM = ("--set", "split.by=random")
 
-OWN = {"wisdm": POCKET, "watch": WATCHES, "watch-18": WATCHES, "hapt": "HAPT"}
 REFERENCES = {
     "wisdm-cnn2d": (POCKET, *RANDOM),
     "wisdm-depthwise": (POCKET, *RANDOM),
@@ -55,36 +54,23 @@ def train(recipe: str, data: Path, path: str, settings: Sequence[str], homes: Pa
     )
 
 
-def cross_validate(recipe: str, data: Path, homes: Path) -> None:
-    answer, _ = har(homes / recipe, "compare", recipe, "--data", data / WATCHES, "--all-people", "--folds", 4)
-    scores = (f"{entry['macro_f1']:.3f} ± {entry['macro_f1_sd']:.3f}" for entry in answer["results"])
-    row(f"`{recipe}`", answer["people"], *scores)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--only", choices=["own", "folds", "references"])
+    parser.add_argument("--only", choices=["hapt", "references"])
     parser.add_argument("--recipe", action="append")
     parser.add_argument("--keep", type=Path)
     options = parser.parse_args()
-    asked = set(options.recipe or [*OWN, *REFERENCES])
+    asked = set(options.recipe or ["hapt", *REFERENCES])
     with tempfile.TemporaryDirectory() as scratch:
         homes = options.keep or Path(scratch)
-        for table, runs in {
-            "own": {name: (path,) for name, path in OWN.items()},
-            "references": REFERENCES,
-        }.items():
+        for table, runs in {"hapt": {"hapt": ("HAPT",)}, "references": REFERENCES}.items():
             if options.only in (None, table):
                 scores = "Accuracy", "Macro-F1", "Turned over", "WISDM 2019 phones"
                 heading("Recipe", "Test side", *scores, "KB", "ms a window", "Whole run")
                 for recipe, (path, *settings) in runs.items():
                     if recipe in asked:
                         train(recipe, options.data, path, settings, homes)
-        if options.only in (None, "folds"):
-            heading("Macro-F1", "People", "Network", "Random forest", "SVM")
-            for recipe in sorted(asked & {"watch", "watch-18"}):
-                cross_validate(recipe, options.data, homes)
 
 
 if __name__ == "__main__":

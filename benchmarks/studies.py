@@ -48,7 +48,7 @@ EXERCISES = ("basketball", "cross_trainer", "exercise_bike", "jumping", "rowing"
 HANDIWORK = ("catch", "clapping", "dribbling", "drinking", "folding", "teeth", "typing", "writing")
 WRISTS = ((-1, 1, 1), (-1, -1, 1))
 """The signs of a watch's axes on the other wrist, and with the crown reversed."""
-TEACHERS = 4
+TEACHERS = 3
 """How many people take their turn as the one whom `own` learns from."""
 
 

@@ -11,6 +11,7 @@ from flows.processes import turns
 from flows.processes.cluster import run_each
 from flows.reporting.progress import say
 from flows.steps import preparing
+from flows.steps.base import network_file
 from flows.steps.job import Job, workspace_at
 from har_core.evaluation.folds import Standing, make_folds, score_fold
 from har_core.evaluation.scores import Scores
@@ -83,10 +84,11 @@ def _standings(contenders: list[Contender], splits: list[Split], trail: Trail) -
 
 @task(name="fold", task_run_name="{contender.name}, fold {number}", cache_policy=NO_CACHE)
 def run_fold(contender: Contender, number: int, split: Split) -> Path:
-    recipe = contender.job.recipe
+    recipe, base = contender.job.recipe, contender.job.base
 
     def fill(out: Path) -> None:
-        save(out / "scores.json", score_fold(contender.baseline, Windows(contender.windows), split, recipe))
+        with network_file(base) as file:
+            save(out / "scores.json", score_fold(contender.baseline, Windows(contender.windows), split, recipe, file))
 
-    method = contender.baseline or (recipe.model, recipe.augment, recipe.training)
+    method = contender.baseline or (recipe.model, recipe.augment, recipe.training, base and base.sha256)
     return contender.job.workspace.stage("fold", (contender.windows.name, split, method), fill)

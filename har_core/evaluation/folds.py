@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def make_folds(entries: Sequence[tuple[Recipe, Windows]], count: int, all_people
     return folds
 
 
-def score_fold(baseline: str | None, windows: Windows, fold: Split, recipe: Recipe) -> Scores:
+def score_fold(baseline: str | None, windows: Windows, fold: Split, recipe: Recipe, base: Path | None = None) -> Scores:
     """Fit the named baseline, or else the recipe's network, and score it on the fold's test people."""
     rows = rows_of(fold, windows, recipe)
     if baseline:
@@ -69,7 +70,7 @@ def score_fold(baseline: str | None, windows: Windows, fold: Split, recipe: Reci
         with native_notices_hidden():
             from har_core.training import network
 
-        model = network.fit(windows, rows, recipe, lambda epoch: None).model
+        model = network.fit(windows, rows, recipe, lambda epoch: None, base).model
         answers = network.predict(model, windows, rows.test).argmax(axis=1)
     labels = np.array(windows.labels)
     return score(windows.activity[rows.test], labels[answers], windows.person[rows.test], windows.labels)
