@@ -1,14 +1,17 @@
 """The questions that reading leaves open, each with the line that would settle it, and its warnings."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from har_core.lake.labelling import Item
 from har_core.lake.part import Part
 from har_core.lake.profiles import Sketches
+from har_core.naming.patterns import Pattern
 from har_core.naming.roles import Doubt
-from har_core.naming.saving import line_for, pattern_for
+from har_core.naming.saving import line_for, pattern_for, patterns_for
+from har_core.sources.paths import words_in
 from har_core.sources.questions import Question
 from har_core.sources.source import NOBODY, File, Skipped
 
@@ -71,27 +74,33 @@ def from_top(file: File) -> tuple[str, ...]:
 
 
 def _about_people(doubt: Doubt, items: Sequence[Item]) -> Iterator[Question]:
-    for at, tokens in doubt.tokens.items():
-        if (guess := items[at].guess) and items[at].guessed.subject and not items[at].source.files[0].patterned:
-            path, values = (
-                from_top(items[at].source.files[0]),
-                ", ".join(doubt.values[:4]) + ", …" * (len(doubt.values) > 4),
-            )
-            fields = {"activity": tuple(t for t in guess.tokens["activity"] if t not in tokens), "subject": tokens}
-            is_plain = len(fields["activity"]) < 2 or fields["activity"][0].level != tokens[0].level
-            yes, no = (
-                line_for(pattern_for(path, fields, exact=not is_plain)),
-                line_for("**", subject=NOBODY if doubt.taken else guess.names.subject),
-            )
-            reading = (
-                "They are read as such; if they are one, the score flatters."
-                if doubt.taken
-                else "They are read as one."
-            )
-            yield Question(
-                "subject", f"Are {values} different people? {reading}", f"{_RULE} {yes} if they are, or else {no}"
-            )
-            return
+    unsettled = {
+        at: items[at] for at in doubt.tokens if items[at].guessed.subject and not items[at].source.files[0].patterned
+    }
+    if not unsettled:
+        return
+    examples = []
+    for at, item in islice(unsettled.items(), 100):
+        activity = item.guess.tokens["activity"] if item.guess and item.guessed.activity else ()
+        fields = {
+            "activity": tuple(token for token in activity if token not in doubt.tokens[at]),
+            "subject": doubt.tokens[at],
+        }
+        examples.append((from_top(item.source.files[0]), fields))
+
+    def misses(match: str) -> int:
+        pattern = Pattern(match)
+        return sum(
+            words_in((pattern.match(path) or {}).get("subject", ""))
+            != words_in(" ".join(token.text for token in fields["subject"]))
+            for path, fields in examples
+        )
+
+    yes = line_for(min(patterns_for(*examples[0]), key=misses))
+    no = line_for("**", subject=NOBODY if doubt.taken else next(iter(unsettled.values())).guessed.subject)
+    values = ", ".join(doubt.values[:4]) + ", …" * (len(doubt.values) > 4)
+    reading = "They are read as such; if they are one, the score flatters." if doubt.taken else "They are read as one."
+    yield Question("subject", f"Are {values} different people? {reading}", f"{_RULE} {yes} if they are, or else {no}")
 
 
 def _rule(item: Item, **keys: object) -> str:

@@ -32,7 +32,7 @@ def retold(parts: Sequence[tuple[Part, Parsed]]) -> dict[Part, Part]:
     if len(parts) < 2 or all(part.layout != "table" for part, _ in parts):
         return {}
     sketches = Sketches.of([written.sketch for _, written in streams])
-    twins = defaultdict(set)
+    groups: dict[int, set[int]] = {}
     for one, other in _alike(sketches):
         (part, own), (other_part, theirs) = streams[one], streams[other]
         counts = own.profile["samples"], theirs.profile["samples"]
@@ -40,8 +40,10 @@ def retold(parts: Sequence[tuple[Part, Parsed]]) -> dict[Part, Part]:
         apart = np.abs(np.subtract(own.profile["mean_xyz"], theirs.profile["mean_xyz"])).max()
         slack = 0.5 * max(sketches.step[[one, other]]) + 1e-3 + 2 * trimmed * own.profile["peak"]
         if part != other_part and own.heading.sensor == theirs.heading.sensor and trimmed < 0.05 and apart <= slack:
-            twins[one].add(other_part)
-            twins[other].add(part)
+            small, large = sorted((groups.setdefault(number, {number}) for number in (one, other)), key=len)
+            if small is not large:
+                large |= small
+                groups |= dict.fromkeys(small, large)
     numbers = defaultdict(list)
     for number, (at, _) in enumerate(streams):
         numbers[at].append(number)
@@ -51,11 +53,15 @@ def retold(parts: Sequence[tuple[Part, Parsed]]) -> dict[Part, Part]:
         part, step = parts[at][0], float(sketches.step[numbers[at]].min())
         return any(stream.activity for stream in part.streams()), -round(np.log10(step) * 2), -len(part.name), part.name
 
-    dropped: dict[int, None] = {}
-    for at in sorted({streams[number][0] for number in twins}, key=worth):
-        if parts[at][0].layout == "table" and all(twins.get(number, set()) - dropped.keys() for number in numbers[at]):
-            dropped[at] = None
-    return {parts[at][0]: parts[min(twins[numbers[at][0]], key=lambda n: (n in dropped, n))][0] for at in dropped}
+    def twin_of(number: int, at: int) -> int | None:
+        holders = (streams[twin][0] for twin in groups.get(number, ()))
+        return next((holder for holder in holders if holder != at and holder not in dropped), None)
+
+    dropped = set[int]()
+    for at in sorted({streams[number][0] for number in groups}, key=worth):
+        if parts[at][0].layout == "table" and all(twin_of(number, at) is not None for number in numbers[at]):
+            dropped.add(at)
+    return {parts[at][0]: parts[twin_of(numbers[at][0], at) or 0][0] for at in sorted(dropped)}
 
 
 def _alike(sketches: Sketches) -> Iterator[tuple[int, int]]:
@@ -66,8 +72,9 @@ def _alike(sketches: Sketches) -> Iterator[tuple[int, int]]:
         order = np.argsort(values[:, 0], kind="stable")
         for way in (1, -1):  # the coarser of two finds the finer
             near = np.flatnonzero(variety[order] > 3 * slack[order])
+            found = np.zeros(len(order), int)
             for offset in range(way, way * MAX_NEIGHBOURS, way):
-                near = near[(near + offset >= 0) & (near + offset < len(order))]
+                near = near[(near + offset >= 0) & (near + offset < len(order)) & (found[order[near]] < 3)]
                 near = near[np.abs(values[order[near], 0] - values[order[near + offset], 0]) <= slack[order[near]]]
                 if not len(near):
                     break
@@ -75,4 +82,5 @@ def _alike(sketches: Sketches) -> Iterator[tuple[int, int]]:
                 close = np.abs(values[one, 1] - values[other, 1]) <= slack[one]
                 one, other = one[close], other[close]
                 same = np.abs(values[one] - values[other]).max(axis=1, initial=0) <= slack[one]
+                found[one[same]] += 1
                 yield from zip(one[same].tolist(), other[same].tolist(), strict=True)

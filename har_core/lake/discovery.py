@@ -44,7 +44,7 @@ def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace, 
     listed, skipped = walk(paths, workspace)
     unasked = {file.name for file in listed if not file.asked}
     sizes = Counter(file.origin.bytes for file in listed)
-    files = []
+    entries: list[File | Skipped] = []
     for file in instructions.without_rules(listed):
         try:
             if left_out := instructions.skips(file):
@@ -54,17 +54,18 @@ def discover(paths: Sequence[Path], options: ReadOptions, workspace: Workspace, 
                 index.stand_in(file.origin)
             elif file.origin.bytes > LARGE_BYTES and not index.knows(file.origin):
                 _expect_no_film(file)
-            for entry in opened(replace(file, sha256=index.hash_of(file.origin)), index, workspace):
-                (files if isinstance(entry, File) else skipped).append(entry)  # type: ignore[attr-defined]
+            entries += opened(replace(file, sha256=index.hash_of(file.origin)), index, workspace)
         except (Unreadable, OSError) as error:
-            if isinstance(error, OSError) and error.filename != str(file.path):
+            if isinstance(error, OSError) and error.filename not in (None, str(file.path)):
                 raise  # the workspace's fault, not the file's
             skipped.append(Skipped.because(file.name, error))
-    files = instructions.without_rules(files)
+    files = instructions.without_rules([entry for entry in entries if isinstance(entry, File)])
     outcomes = [instructions.skips(file) or instructions.applied(file) for file in files]
     found = [*outcomes, *_claimed([file for file in outcomes if isinstance(file, File)], index)]
     sources = [source for source in found if isinstance(source, Source) and source.files[0].asked]
-    skipped = [entry for entry in (*skipped, *found) if isinstance(entry, Skipped) and entry.file not in unasked]
+    skipped = [
+        entry for entry in (*skipped, *entries, *found) if isinstance(entry, Skipped) and entry.file not in unasked
+    ]
     folders = [workspace.folder("samples", inputs_of(source)) for source in sources]
     return Discovery(sources, folders, skipped, instructions.warnings, index)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from har_core.lake.index import Index
 from har_core.lake.part import Fingerprint, Heading, Parsed, Part, Place, piece_of
@@ -92,29 +93,26 @@ def name_all(items: Sequence[Item]) -> list[tuple[Doubt, list[Item]]]:
     for item in tables:
         item.placeholder = None
     guesses, doubts = guess([entry(at, item) for at, item in enumerate(tables)], known - WORDS.manners, people)
-    if suspects:
-        # A true code, such as 0 for walking, goes with one activity in the paths, while others have other codes.
-        named = defaultdict(set)
-        for at, label in suspects.items():
-            named[label].add(guesses[at].names.activity)
-        labels = {label for item in tables if item.has_own("activity") for label in item.own("activity")}
-        unset = {
-            at: label
-            for at, label in suspects.items()
-            if guesses[at].names.activity
-            and (len(named[label]) > 1 or len(labels) == 1 or not label.isdigit())
-            and (
-                len(labels) == 1
-                or not label.isdigit()
-                or any(word in WORDS.activities for name in named[label] for word in words_in(name or ""))
-            )
-        }
-        if unset != suspects:
-            suspects = unset
-            guesses, doubts = guess([entry(at, item) for at, item in enumerate(tables)], known - WORDS.manners, people)
+    if (unset := _confirmed(suspects, guesses, tables)) != suspects:
+        suspects = unset
+        guesses, doubts = guess([entry(at, item) for at, item in enumerate(tables)], known - WORDS.manners, people)
     for at, (item, found) in enumerate(zip(tables, guesses, strict=True)):
         item.accept(found, suspects.get(at))
     return [(doubt, tables) for doubt in doubts]
+
+
+def _confirmed(suspects: dict[int, str], guesses: Sequence[Guess], tables: Sequence[Item]) -> dict[int, str]:
+    """A true code, such as 0 for walking, has other codes beside it, and goes with one activity in the paths."""
+    named = defaultdict(set)
+    for at, label in suspects.items():
+        named[label] |= {guesses[at].names.activity} - {None}
+    codes = {label for item in tables for label in item.own("activity") if label.isdigit()} if suspects else set()
+    true = {
+        label
+        for label, names in named.items()
+        if label in codes and len(codes) > 1 and (len(names) < 2 or not names & WORDS.activities)
+    }
+    return {at: label for at, label in suspects.items() if guesses[at].names.activity and label not in true}
 
 
 def _unset_labels(tables: Sequence[Item]) -> dict[int, str]:
@@ -145,6 +143,7 @@ def part_of(item: Item, index: Index) -> Part:
         recording = short_hash(
             (dataset, source.take, (heading.subject, heading.device, heading.take, heading.restarts))
         )
+        measured: dict[str, Any] = {**written.profile, "mean_xyz": tuple(written.profile["mean_xyz"])}
         stream = Stream(
             stream=short_hash((recording, own[0])),
             file=source.name,
@@ -156,7 +155,7 @@ def part_of(item: Item, index: Index) -> Part:
             sensor=heading.sensor,  # type: ignore[arg-type]
             precut=LAYOUTS[source.layout].precut,
             placement=heading.placement or (known.worn.get(heading.device or "") if known else None),
-            **written.profile | {"mean_xyz": tuple(written.profile["mean_xyz"])},
+            **measured,
         )
         contents[stream.stream + "+" * (stream.stream in contents)] = stream, Place(heading.number, written.spans)
     told = [

@@ -130,7 +130,8 @@ def _stored(entry: Entry, workspace: Workspace) -> Entry | None:
 def _part(stored: Entry, folder: Path) -> Part:
     contents = {f"{at}": (Stream(*stream), Place(*place)) for at, (stream, place) in enumerate(stored["contents"])}
     files = tuple(Fingerprint(**file) for file in stored["files"])
-    return Part(**stored | {"folder": folder, "files": files, "assumptions": (), "contents": contents})
+    fields: Entry = {**stored, "folder": folder, "files": files, "assumptions": (), "contents": contents}
+    return Part(**fields)
 
 
 def _identity(entry: Entry, stored: Entry) -> tuple[str, str]:

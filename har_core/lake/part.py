@@ -56,8 +56,8 @@ class Parsed(NamedTuple):
     @classmethod
     def of(cls, stored: list[Any]) -> "Parsed":
         """From its JSON."""
-        parsed = cls(*stored)
-        return parsed._replace(streams=[Written(Heading(*heading), *rest) for heading, *rest in parsed.streams])
+        streams = [Written(Heading(*heading), *rest) for heading, *rest in stored[cls._fields.index("streams")]]
+        return cls(*stored)._replace(streams=streams)
 
 
 @dataclass(frozen=True)
@@ -129,4 +129,4 @@ def _row_group(folder: Path, group: int) -> Signal:
         rows = pq.ParquetFile(file).read_row_group(group, columns=["time_ns", *"xyz"], use_threads=False)
     # By way of DLPack, as pyarrow's own conversion imports pandas.
     time_ns, *xyz = (np.from_dlpack(column.combine_chunks()) for column in rows.columns)
-    return Signal(time_ns, np.column_stack(xyz))
+    return Signal(np.asarray(time_ns, np.int64), np.column_stack(xyz))

@@ -104,10 +104,8 @@ def _ranges(records: Records) -> list[tuple[str | None, int, int]]:
     low, high = np.full(len(first), MAX_TIME_NS), np.full(len(first), -MAX_TIME_NS)
     np.minimum.at(low, runs, np.minimum.reduceat(time_ns, starts))
     np.maximum.at(high, runs, np.maximum.reduceat(time_ns, starts))
-    return [
-        (records.label("subject", sound[starts[at]]), *ends)
-        for at, *ends in zip(first, low.tolist(), high.tolist(), strict=True)
-    ]  # type: ignore[misc]
+    people = [records.label("subject", row) for row in sound[starts[first]]]
+    return list(zip(people, low.tolist(), high.tolist(), strict=True))
 
 
 def _hashes(records: Records, rows: Integers | None = None) -> pl.Series:

@@ -16,6 +16,7 @@ class Pattern:
     """Matches a whole path, in any letter case, with or without extensions. Each field takes as little as it can.
 
     `*` is anything within a part, `**` any parts, `#` anything but letters, `?` one character, and `[#]` a plain #.
+    A field such as `{subject:word}` takes one word only.
     """
 
     def __init__(self, text: str) -> None:
@@ -24,7 +25,7 @@ class Pattern:
         ]
         parts += ["**"] * text.endswith(("/", "\\"))
         self._parts = [None if part == "**" else _pieces(part) for part in parts]
-        self.roles = [piece[1:-1] for part in self._parts for piece in part or () if piece[0] == "{" != piece]
+        self.roles = [_role(piece) for part in self._parts for piece in part or () if piece[0] == "{" != piece]
         if not parts:
             raise ValueError("is empty")
         if unknown := [role for role in self.roles if role not in Names._fields]:
@@ -56,6 +57,10 @@ def escaped(text: str) -> str:
     return re.sub(r"[*#{}?]", r"[\g<0>]", text).replace("\\", "?")
 
 
+def _role(field: str) -> str:
+    return field[1:-1].removesuffix(":word")
+
+
 def _pieces(part: str) -> tuple[str, ...]:
     pieces = (piece.lower() for piece in _PIECE.findall(part))
     return tuple("*" if piece[0] == "*" else piece.replace(" ", "") if piece[0] == "{" else piece for piece in pieces)
@@ -81,13 +86,16 @@ def _match_text(pieces: Sequence[str], text: str) -> tuple[tuple[str, str], ...]
             elif piece == "#":
                 ends = range(at + 1, next((n for n in range(at, len(text)) if text[n].isalpha()), len(text)) + 1)
             elif piece[0] == "{":
-                ends = range(at + 1, len(text) + 1)
+                is_word = piece.endswith(":word}")
+                ends = range(
+                    at + 1, next((n for n in range(at, len(text)) if is_word and text[n] in " _-."), len(text)) + 1
+                )
             else:
                 plain = piece[1] if len(piece) == 3 and piece[0] == "[" else piece
                 ends = [at + len(plain)] * (text.startswith(plain, at) or (piece == "?" and at < len(text)))
             for end in ends:
                 if end not in ahead:
-                    ahead[end] = (*named, (piece[1:-1], folded(text[at:end]))) if piece[0] == "{" else named
+                    ahead[end] = (*named, (_role(piece), folded(text[at:end]))) if piece[0] == "{" else named
         if not (reached := ahead):
             return None
     return reached.get(len(text))

@@ -103,7 +103,10 @@ class _Collection:
             yield Guess(names, {"subject": who, "activity": activity, "device": made, "placement": worn})
 
     def doubts(self) -> Iterator[Doubt]:
-        for standing, factor in zip(self._standings, self._others, strict=True):
+        """Only the likeliest, as its answer settles the rest."""
+        for standing, factor in sorted(
+            zip(self._standings, self._others, strict=True), key=lambda pair: (-pair[0], pair[1].kind == "number")
+        ):
             taken = any(factor is people for people in self._people)
             is_plain = factor.kind == "code" or (factor.kind == "number" and self._is_above_activity(factor))
             if (taken and standing == Standing.LIKELY and not is_plain) or (
@@ -112,6 +115,7 @@ class _Collection:
                 values = sorted(self._spellings(factor).values(), key=lambda value: (len(value), value))
                 if len(values) > 1:
                     yield Doubt(values, taken, {at: tokens for at, tokens in enumerate(factor.tokens) if tokens})
+                    return
 
     def _is_half(self, factor: Factor) -> bool:
         share = self._evidence.share

@@ -59,6 +59,7 @@ def parse_rules(source: str, name: str) -> list[Rule]:
     source = re.sub(
         r"(?im)^[ \t]*\[\[?[ \t]*files\b", lambda found: found[0].lower(), source.lstrip("\ufeff").rstrip("\x1a\0")
     )
+    source = re.sub(r"(?m)^[^\"'\n]*", lambda found: found[0].replace("\xa0", " "), source)  # as pasted from a page
     lines = source.split("\n")
     try:
         stored = _lowered(tomllib.loads(source))

@@ -78,9 +78,16 @@ def pattern_for(path: Sequence[str], tokens: Mapping[str, Path], exact: bool = F
     return "/".join(parts)
 
 
+def patterns_for(path: Sequence[str], tokens: Mapping[str, Path]) -> Iterator[str]:
+    """From the most general."""
+    for exact in (False, True):
+        yield (pattern := pattern_for(path, tokens, exact))
+        yield pattern.replace("{subject}", "{subject:word}")
+
+
 def line_for(match: str, **keys: object) -> str:
     """A rule on one line, for a message."""
-    return ", ".join(f"{key} = {_quoted(value)}" for key, value in {"match": match, **keys}.items())
+    return " and ".join(f"{key} = {_quoted(value)}" for key, value in {"match": match, **keys}.items())
 
 
 def _between(text: str, after_field: bool, before_field: bool, exact: bool) -> str:
@@ -102,8 +109,8 @@ def _drafts(reading: Reading) -> Iterator[_Draft]:
     """From the most general to the file's own path."""
     said = {role: tokens for role, tokens in reading.tokens.items() if getattr(reading.names, role)}
     for fixed in ((), ("placement", "device"), ("subject",), ("activity",), Names._fields):
-        for exact in (False, True) if not fixed else (True,):
-            match = pattern_for(reading.path, {role: own for role, own in said.items() if role not in fixed}, exact)
+        free = {role: own for role, own in said.items() if role not in fixed}
+        for match in [pattern_for(reading.path, free, exact=True)] if fixed else patterns_for(reading.path, free):
             fields = Pattern(match).roles
             yield _Draft(match, reading.names._replace(**dict.fromkeys(fields)))
     yield _Draft("/".join(map(escaped, reading.path)), reading.names)
@@ -120,7 +127,11 @@ def _table(draft: _Draft, readings: Sequence[Reading], options: ReadOptions) -> 
         for key, value in reading.guesses.items():
             guesses[key].add(value)
     keys = {key: values.pop() for key, values in guesses.items() if len(values) == 1}
-    keys |= options.model_dump(exclude_defaults=True, exclude={*Names._fields, "path_pattern"}) | draft.fixed._asdict()
+    keys = (
+        draft.fixed._asdict()
+        | keys
+        | options.model_dump(exclude_defaults=True, exclude={*Names._fields, "path_pattern"})
+    )
     lines = [
         f"{key} = {_quoted(value)}\n" for key, value in {"match": draft.match, **keys}.items() if value is not None
     ]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+−]?\d+)?")
 _THREE_DIGITS = re.compile(r"\d\D*\d\D*\d")
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-PADDING = " \t\"'\u00a0\u202f\ufeff\u200b"
+PADDING = " \t\"'\u00a0\u202f\ufeff\u200b\0"
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ class Dialect:
             found[mark] = list(filter(NUMBER.fullmatch, cells))
             if len(found[mark]) >= enough > 0:
                 break
-        if not any(found.values()):  # a header alone
+        is_one_column = list(found) == [" "] and all(len(line.split()) < 2 for line in last)
+        if is_one_column or not any(found.values()):  # only a header can tell
             return cls(max(_DELIMITERS[:-1], key="".join(lines).count))
         enough = min(enough, max(map(len, found.values())))
         delimiter, numbers = next((mark, cells) for mark, cells in found.items() if len(cells) >= enough)

@@ -16,7 +16,8 @@ MAX_DEPTH = 32
 MAX_TABLES = 1000
 MAX_COLUMNS = 1000
 
-_BETWEEN = re.compile(r"[\s,\]\x00\ufeff]*")
+_REMARKS = r"(?:[\s\ufeff]|(?://|#|```)[^\n\r]*+)*+"
+_BETWEEN = re.compile(rf"{_REMARKS}(?:[,\]\x00]{_REMARKS})*+")
 _BREAKS = re.compile(r'[\t\r\n"\ud800-\udfff]')
 _TITLES = ("sensors", "columns", "fields", "header", "headers", "channels")
 _EXPORT = "export the recording as CSV or JSON lines"
@@ -25,7 +26,7 @@ Row = dict[str, Any]
 
 
 def is_json(start: str) -> bool:
-    return bool(re.match(r'\s*(?:(?:\[\s*)*\{\s*"|\[\s*\[)', start.lstrip("\ufeff")))
+    return bool(re.match(_REMARKS + r'(?:(?:\[\s*)*\{\s*"|\[\s*\[)', start))
 
 
 class Table:
@@ -75,7 +76,7 @@ def _values(path: Path) -> Iterator[tuple[Any, int]]:
     """The items of the outermost list, or else the values that follow one another."""
     chunks = (chunk.decode().replace("\r\n", "\n").replace("\r", "\n") for chunk in text.as_utf8(path, None, quietly))
     decode, buffer, at, line, found = json.JSONDecoder(strict=False).raw_decode, next(chunks, ""), 0, 1, 0
-    if opened := re.match(r"[\s\ufeff]*\[(?=\s*[\[{])", buffer):
+    if opened := re.match(_REMARKS + r"\[(?=\s*[\[{])", buffer):
         at, line = opened.end(), 1 + opened[0].count("\n")
     while True:
         start = _BETWEEN.match(buffer, at).end()  # type: ignore[union-attr]

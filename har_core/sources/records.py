@@ -52,7 +52,10 @@ class Labels(NamedTuple):
 
     @property
     def absent(self) -> Mask:
-        return self.codes == (self.names.index(None) if None in self.names else -1)
+        return self.are(None)
+
+    def are(self, name: str | None) -> Mask:
+        return np.asarray(self.codes == (self.names.index(name) if name in self.names else -1))
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,9 @@ _SCAN_BYTES = 1 << 18
 
 Bytes = NDArray[np.uint8]
 
-COMMENT = re.compile(r"^[\s\"]*(?:#|//|%)")
+REMARK = r'^[\s"]*(?:#|//|%|```)'
+COMMENT = re.compile(rf"{REMARK}(?!N/A|(?:DIV/0|VALUE|REF|NUM|NULL)!|NAME\?|#{{3,}}[,;\t])")
+"""A remark that is no spreadsheet's error in the first cell."""
 BLANK = re.compile(r"^[\s,;|\"\x00\x1a\ufeff]*$")
 _ODD_START = re.compile(r"\n[^-\w]")
 

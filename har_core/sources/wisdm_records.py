@@ -37,7 +37,7 @@ def parse(block: text.Block, dialect: Dialect, first_line: int) -> tuple[pl.Data
     Nearly every line is one flawless record, which the CSV parser reads many times faster than the rules
     for the rest.
     """
-    starts, parted = np.zeros(0, np.int64), []
+    starts, parted = np.zeros(0, np.int64), list[str]()
     if dialect.delimiter != "," or not block.data.endswith(b"\n"):
         records, parted = _parse_with_care(_lines(block), dialect)
     else:
@@ -95,7 +95,7 @@ def _parse_quickly(block: text.Block, ends: Integers) -> tuple[pl.DataFrame, Int
 def _parse_with_care(lines: pl.DataFrame, dialect: Dialect) -> tuple[pl.DataFrame, list[str]]:
     """Any number of records a line, each with its `reason`, and their texts."""
     mark, record = re.escape(dialect.delimiter), pl.col("text")
-    is_record = ~record.str.contains(f"{text.COMMENT.pattern}|{text.BLANK.pattern}")
+    is_record = ~record.str.contains(f"{text.REMARK}|{text.BLANK.pattern}")
     # A record that was cut short has no semicolon, so the start of the next one also ends it. A number and a word
     # start one only before a timestamp or four more fields; otherwise the word is a damaged value.
     start = rf"\d+{mark}(?:[A-Za-z]*{mark}\d{{9}}|[A-Za-z]+(?:{mark}[^{mark};]*){{3}}{mark}[^{mark};\s])"

@@ -74,10 +74,10 @@ def scaled(cells: Sequence[str], dialect: Dialect, unit: str, parsed: Values | N
         return np.where(fits, np.where(fits, ms, 0).astype(np.int64) * 10**6, NO_TIME)
     rough = numbers * NS_IN[unit]
     if (np.abs(rough) < 1e13).all() and (np.abs(rough - np.rint(rough)) < 0.01).all() and unit != "min":
-        return np.rint(rough).astype(np.int64)
+        return np.asarray(np.rint(rough), np.int64)
     texts = pl.Series("", cells, pl.String)
     if (np.abs(rough) < 9e18).all() and not (whole := texts.cast(pl.Int64, strict=False)).has_nulls():
-        return whole.to_numpy() * NS_IN[unit]
+        return np.asarray(whole.to_numpy() * NS_IN[unit])
     billionths = pl.first().cast(pl.Decimal(28, 9), strict=False).to_physical()
     time_ns = ((billionths * NS_IN[unit] + 10**9 // 2) // 10**9).cast(pl.Int64, strict=False)
     return dialect.plain(texts).to_frame().select(time_ns.fill_null(NO_TIME)).to_series().to_numpy()

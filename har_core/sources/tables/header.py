@@ -50,7 +50,7 @@ def header_of(file: File) -> Header:
     first = next((number for number, line in uncommented.items() if _is_data(dialect.split(line))), max(lines) + 1)
     above = {number: _titles(lines[number], dialect) for number in takewhile(first.__gt__, lines)}
     found, rest = _named_columns(above, options), list(uncommented.values())[len(above.keys() & uncommented.keys()) :]
-    data = list(map(dialect.split, rest[: 30 if found else None]))
+    data = [dialect.split(line.rstrip(";")) for line in rest[: 30 if found else None]]
     # Words below a header that has no rows make it a read-me that describes the columns.
     if found and not data and not all(_has_number(row) for number, row in above.items() if number > found[0] + 1):
         found = None
@@ -80,7 +80,7 @@ def header_of(file: File) -> Header:
     if not triples:
         raise NoRecording(f"has no x, y and z columns; if it is a recording, {_NAME_THEM}")
     notes = "\n".join(note for number in above if number < first and (note := lines[number]) != line).lower()
-    rates = (float(found[1].replace(",", ".")) for pattern in _RATES if (found := re.search(pattern, notes)))
+    rates = (float(rate[1].replace(",", ".")) for pattern in _RATES if (rate := re.search(pattern, notes)))
     return Header(dialect, titles, line, first, rest, triples, roles, next(rates, None))
 
 

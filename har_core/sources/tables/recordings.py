@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -42,8 +43,9 @@ def find(files: Sequence[File], recall: Recall) -> Iterator[Source | Skipped]:
             recordings[tuple(map(_less_sensors, file.place))].append(_table(file, *recall(file, _survey)))
         except (Unreadable, OSError) as error:
             others[file] = Skipped.because(file.name, error)
-            if isinstance(error, NoRecording) and (found := recall(file, _notes)):
-                notes[file] = Notes(*found)
+            with suppress(Unreadable, OSError):
+                if isinstance(error, NoRecording) and (found := recall(file, notes_of)):
+                    notes[file] = Notes(*found)
     groups = _with_strays([tables for tables in recordings.values() if tables])
     beside = Beside(notes, [tables[0].file for tables in groups])
     for tables in groups:
@@ -66,13 +68,6 @@ def _opening(cells: list[str]) -> str:
     """By their first digits alone, so that it is the same in any dialect."""
     digits = re.sub(r"[^\d\n]+", "", "\n".join(cells)).split("\n") if cells else []
     return content_key([cell[:6].strip("0") for cell in digits])
-
-
-def _notes(file: File) -> Notes | None:
-    try:
-        return notes_of(file)
-    except Unreadable:
-        return None
 
 
 def _table(file: File, found: Sequence[Any], openings: list[str], has_labels: bool, is_sensor_logger: bool) -> _Table:
@@ -154,7 +149,8 @@ def _sources(tables: list[_Table], beside: Beside) -> Iterator[Source | Skipped]
             yield Skipped(file.name, f"holds the same sensor as {best[sensors[0]].file.name}")
         else:
             stated = [role for role in ("subject", "activity", "device") if getattr(file.stated, role)]
-            files, hints = [file], {"plain": table.plain, "stated": stated, "ios": beside.says_ios(file)}
+            files = [file]
+            hints: dict[str, Any] = {"plain": table.plain, "stated": stated, "ios": beside.says_ios(file)}
             if rate := re.search(r"(?i)(\d+(?:\.\d+)?)[ _]?hz", file.name):
                 hints["rate_hz"] = float(rate[1]) if 0.01 <= float(rate[1]) <= 100_000 else None
             if gravity and "accel" in table.ranks and "gravity" not in table.ranks:

@@ -153,7 +153,7 @@ class Rows:
         missing = labels["subject"].absent if "subject" in labels else np.zeros(count, bool)
         garbled, empty, values, owners = np.zeros(count, bool), np.ones(count, bool), {}, {}
         for sensor, triple in self.triples.items():
-            own = owners[sensor] = _is(kinds, triple.only) if kinds else np.ones(count, bool)
+            own = owners[sensor] = kinds.are(triple.only) if kinds else np.ones(count, bool)
             texts = list(chain.from_iterable(cells[at] for at in triple.positions))
             numbers = self.header.dialect.numbers(texts)
             bad = np.isnan(numbers) & np.tile(own, 3)
@@ -195,10 +195,6 @@ class Rows:
 
 def _kinds(block: _Block, position: int) -> Labels:
     return Labels.of(block.cells[position], lambda cell: cell.strip(PADDING).lower() or None)
-
-
-def _is(kinds: Labels, kind: str | None) -> Mask:
-    return np.asarray(kinds.codes == (kinds.names.index(kind) if kind in kinds.names else -1))
 
 
 def _label(cell: str) -> str | None:

@@ -1,4 +1,5 @@
 """Folders by their paths alone. A line is a layout, then the people and the activities that its owner meant."""
+# ruff: noqa: E501
 
 import re
 from itertools import product

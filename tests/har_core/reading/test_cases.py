@@ -1,4 +1,4 @@
-"""Small simulated folders, each shaped after a habit of published projects. `expected.json` says which, and the truth."""
+"""Small simulated folders, shaped after habits of published projects. Each `expected.json` has the truth."""
 
 import json
 import tarfile

@@ -1,4 +1,5 @@
 """What a table's contents can hide: other clocks, other sensors, labels kept elsewhere, and copies."""
+# ruff: noqa: E501, RUF001
 
 import os
 import sys

@@ -32,9 +32,16 @@ def har_check(*arguments):
 
 @pytest.mark.parametrize(
     "content",
-    [RULES, RULES.upper(), RULES.replace("\n", "\r"), RULES.replace("\n", "\r\n").encode("utf-16"), RULES.encode("cp1252"), RULES.encode("utf-8-sig")],
+    [
+        RULES,
+        RULES.upper(),
+        RULES.replace("\n", "\r"),
+        RULES.replace("\n", "\r\n").encode("utf-16"),
+        RULES.encode("cp1252"),
+        RULES.encode("utf-8-sig"),
+    ],
     ids=["plain", "upper case", "cr", "utf-16", "code page", "mark"],
-)  # fmt: skip
+)
 def test_rules_come_before_guesses_however_they_are_saved(content, save, record, swing, read, data, named):
     record("Phone/indoor/Walk_a_1.csv", swing() / 4), record("old/deep/x.csv"), record("ann/rowing.csv")
     save("har.toml", content)
@@ -102,15 +109,15 @@ def test_patterns(pattern, path, fields):
 
 
 def test_a_question_is_settled_by_its_own_line(save, record, read, data, named):
-    for name in ("rowing_1", "rowing_2", "jump rope_1", "jump rope_2"):
+    for name in ("rowing_1", "rowing_2", "jump_rope_1", "jump_rope_2"):
         record(f"{name}.csv")
     [question] = read(data).questions
     assert "1, 2" in question.text
     assert "1" not in question.public
     for line, people in zip(
-        re.findall(r'match = ".*?"(?:, \w+ = ".*?")?', question.remedy), ({"1", "2"}, {"unnamed"}), strict=True
+        re.findall(r'match = ".*?"(?: and \w+ = ".*?")?', question.remedy), ({"1", "2"}, {"unnamed"}), strict=True
     ):
-        save("har.toml", "[[files]]\n" + line.replace(", ", "\n"))
+        save("har.toml", "[[files]]\n" + line.replace(" and ", "\n"))
         batch = read(data)
         assert (named(batch, "subject"), named(batch, "activity"), batch.questions) == (
             people,

@@ -21,6 +21,7 @@ FORMS = {
     "lines": LINES,
     "lines in utf-16": LINES.encode("utf-16"),
     "lines with a mark and cr": LINES.replace("\n", "\r").encode("utf-8-sig"),
+    "comments": "// by a logger\n" + LINES + "// end",
     "upper case": LINES.upper(),
     "list": ROWS,
     "indented": json.dumps(ROWS, indent=2).replace("\n", "\r\n"),

@@ -206,7 +206,7 @@ def test_people_whose_rows_alternate_get_a_stream_each(save, read, signals):
 
 
 def test_bad_rows_are_rejected_one_by_one(save, read):
-    bad = "4.0,1,9\n4.02,1,9,1,7\n4.04,one,9,1\nlater,1,9,1\n4.06,1,9e9,1\n4.08,1,9,1\n4.08,1,9,1\n"
+    bad = "4.0,1,9\n4.02,1,9,1,7\n4.04,one,9,1\n#VALUE!,1,9,1\n4.06,1,9e9,1\n4.08,1,9,1\n4.08,1,9,1\n"
     [part] = read(save("walking.csv", PLAIN + bad)).parts
     assert (part.records, part.kept) == (207, 201)
     assert part.rejected == {
