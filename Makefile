@@ -38,9 +38,10 @@ lint: install
 docs: install
 	$(BIN)/python docs/generate.py
 
-# Trains the shipped model again. It downloads the four data sets, unless DATA names the folders that hold them.
+# Trains the shipped model again. DATA is the folder with the four data sets; see docs/models.md.
 starter: install
-	home=$$(mktemp -d) && $(BIN)/har run everyday $(addprefix --data ,$(DATA)) --home "$$home" \
+	home=$$(mktemp -d) && $(BIN)/har run everyday --home "$$home" \
+		--data "$(DATA)/motionsense" --data "$(DATA)/wisdm-dataset/raw" --data "$(DATA)/selfback" --data "$(DATA)/dsads" \
 		&& $(BIN)/har models pull everyday --to har_core/starter/everyday --home "$$home"
 
 # Keeps the pins that still fit. UPGRADE=--upgrade takes the newest of everything.
