@@ -2,7 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Literal
 
 from har_core.naming.asides import Path
 from har_core.naming.tokens import Token
@@ -15,16 +18,26 @@ Cut = dict[Row, Row]
 """Some of each row's words."""
 
 
-class Factor(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Factor:
     kind: Literal["word", "code", "number"]
     tokens: list[Path]
     """Of each path. Empty where a path lacks this factor."""
     values: list[str]
 
-    @property
+    @cached_property
+    def held(self) -> list[tuple[int, Path]]:
+        """The paths that have it, by number, with their tokens."""
+        return [(at, tokens) for at, tokens in enumerate(self.tokens) if tokens]
+
+    @cached_property
     def distinct(self) -> dict[str, Path]:
-        """Each value, with its tokens in the first path that has it."""
-        return {value: tokens for value, tokens in zip(self.values[::-1], self.tokens[::-1], strict=True) if value}
+        """Each value, with its tokens in one of the paths."""
+        return {self.values[at]: tokens for at, tokens in self.held}
+
+    def share(self, fits: Callable[[str], object]) -> float:
+        """Of the values, those with such a word."""
+        return fmean(any(fits(token.text) for token in tokens) for tokens in self.distinct.values())
 
 
 def constants_of(paths: Sequence[Path]) -> set[str]:
