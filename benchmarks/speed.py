@@ -1,32 +1,25 @@
-"""The speed tables of docs/benchmarks.md, each figure beside its peer and from a whole process.
+"""Whole runs beside the last release's, each figure from a whole process.
 
-    python benchmarks/speed.py DATA [--only check|windows|run|latency]
+    python benchmarks/speed.py DATA --release OLDER_HAR [--only runs|growth|windows] [--rounds 3]
 
 DATA holds `pocket/pocket_raw.txt`. Its real lines are repeated under new subject numbers to make large files.
 """
 
 import argparse
-import re
 import sys
 import tempfile
 import timeit
-from collections import Counter
-from itertools import islice
+from collections import Counter, defaultdict
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measuring import HAR, heading, in_turns, measure, row
+from measuring import HAR, Run, heading, in_turns, measure, row
+from reading import enlarged
 
 from har_core.runtime import LiteModel
 from registry import Registry
 
-PANDAS = """
-import sys, pandas
-names = ["user", "activity", "timestamp", "x", "y", "z"]
-table = pandas.read_csv(sys.argv[1], header=None, names=names, on_bad_lines="skip")
-table["z"] = table["z"].str.rstrip(";").astype(float)
-print(len(table.drop_duplicates()))
-"""
 TUTORIAL = """
 import sys, numpy, pandas
 rows = []
@@ -59,33 +52,73 @@ with tempfile.TemporaryDirectory() as home:
     cuts = cut(select(lake.read([Path(sys.argv[1])], recipe.read, workspace).parts, recipe), recipe.windows)
     print(len(Windows(workspace.stage("windows", 0, lambda out: write_windows(cuts, recipe.windows, out)))))
 """
-EMPTY_FLOW = """
-import sys, pathlib
-from flows.cli.session import flow_session
-with flow_session(pathlib.Path(sys.argv[1]), verbose=False) as wait_for_prefect:
-    from prefect import flow
-    wait_for_prefect()
-    flow(lambda: None, name="empty")()
-"""
 
 
-def enlarged(source: Path, lines: int, scratch: Path) -> Path:
-    seed, path = source.read_bytes().rstrip() + b"\n", scratch / f"{lines}.txt"
-    copies = (re.sub(rb"(?m)(?:^|(?<=;))(?=\d)", b"%d0" % copy, seed) for copy in range(1, lines))
-    with path.open("wb") as file:
-        file.writelines(islice((line for copy in copies for line in copy.splitlines(keepends=True)), lines))
+def six_minutes(source: Path, scratch: Path) -> Path:
+    """The first minute of each of one person's activities."""
+    lines = defaultdict(list)
+    for line in source.read_text(encoding="utf-8").splitlines(keepends=True):
+        if line.startswith("1,"):
+            lines[line.split(",")[1]].append(line)
+    (path := scratch / "one.txt").write_text("".join(line for some in lines.values() for line in some[:1200]), "utf-8")
     return path
 
 
-def check(source: Path, scratch: Path) -> None:
-    path = enlarged(source, 12_000_000, scratch)
-    heading("12,000,000 lines", "Seconds", "Peak MiB")
-    commands = {"`har check`": (HAR, "check", "--json", path), "pandas": (sys.executable, "-c", PANDAS, path)}
-    for work, run in in_turns(5, commands).items():
-        row(work, f"{run.seconds:.1f}", f"{run.peak_mib:,.0f}")
+def runs(source: Path, scratch: Path, release: Path, rounds: int) -> None:
+    jobs = {
+        "The last release's `wisdm`": (release, "run", "wisdm", "--data", source),
+        "`wisdm`": (HAR, "run", "wisdm", "--data", source),
+        "`own`": (HAR, "run", "own", "--data", six_minutes(source, scratch)),
+        "`har demo`": (HAR, "demo"),
+    }
+    homes = [[scratch / f"home-{turn}-{job}" for job in range(len(jobs))] for turn in range(rounds)]
+    turns = [[measure(*job, "--home", home) for job, home in zip(jobs.values(), turn, strict=True)] for turn in homes]
+    medians = [sorted(done, key=lambda run: run.seconds)[rounds // 2] for done in zip(*turns, strict=True)]
+    heading("In an empty workspace", "Seconds", "Ratio", "Peak MiB")
+    for work, run in zip(jobs, medians, strict=True):
+        row(work, f"{run.seconds:.1f}", f"{run.seconds / medians[0].seconds:.2f}", f"{run.peak_mib:,.0f}")
+    for run in medians[:3]:
+        steps(run)
+    latency(*homes[0][:2])
+    heading("Command", "Seconds")
+    commands = {
+        "`har run` with nothing new": (*jobs["`wisdm`"], "--home", homes[0][1]),
+        "`har starter`": (HAR, "starter", "--home", homes[0][1]),
+        "`har --help`": (HAR, "--help"),
+        "`har models list`": (HAR, "models", "list", "--home", homes[0][1]),
+    }
+    for work, run in in_turns(rounds, commands).items():
+        row(work, f"{run.seconds:.2f}")
 
 
-def windows(source: Path, scratch: Path) -> None:
+def steps(run: Run) -> None:
+    spent, before = Counter[str](), 0.0
+    for seconds, line in [*run.notes, (run.seconds, "end")]:
+        spent[line.split()[0]] += seconds - before
+        before = seconds
+    heading("Until the last line of", *spent)
+    row("Seconds", *(f"{seconds:.1f}" for seconds in spent.values()))
+
+
+def latency(*homes: Path) -> None:
+    registries = [Registry(home / "registry") for home in homes]
+    models = [LiteModel(registry.read(registry.get("wisdm"), "model.tflite")) for registry in registries]
+    window = np.random.default_rng(0).normal(0, 5, (200, 3)).astype(np.float32)
+    timers = [timeit.Timer(partial(model, window)) for model in models]
+    before, now = 1e3 * np.median([[timer.timeit(1000) for timer in timers] for _ in range(21)], axis=0)
+    heading("One window in LiteRT, one core", "The last release (µs)", "Today (µs)", "Ratio")
+    row("`wisdm`", f"{before:.1f}", f"{now:.1f}", f"{now / before:.2f}")
+
+
+def growth(source: Path, scratch: Path, release: Path, rounds: int) -> None:
+    heading("A whole `wisdm` run on", "Seconds", "Peak MiB")
+    for times in (1, 10):
+        lines = times * source.read_bytes().count(b"\n")
+        run = measure(HAR, "run", "wisdm", "--data", enlarged(source, lines, scratch), "--home", scratch / str(times))
+        row(f"{lines:,} lines", f"{run.seconds:.1f}", f"{run.peak_mib:,.0f}")
+
+
+def windows(source: Path, scratch: Path, release: Path, rounds: int) -> None:
     small, large = enlarged(source, 1_100_000, scratch), enlarged(source, 11_000_000, scratch)
     heading("Text to stored windows", "Windows", "Seconds", "Peak MiB")
     commands = {
@@ -93,50 +126,18 @@ def windows(source: Path, scratch: Path) -> None:
         "har-pipeline, 1.1 million lines": (sys.executable, "-c", OUR_WINDOWS, small),
         "har-pipeline, 11 million lines": (sys.executable, "-c", OUR_WINDOWS, large),
     }
-    for work, run in in_turns(3, commands).items():
+    for work, run in in_turns(rounds, commands).items():
         row(work, f"{int(run.output):,}", f"{run.seconds:.2f}", f"{run.peak_mib:,.0f}")
 
 
-def whole_run(source: Path, scratch: Path) -> None:
-    home = "--home", scratch / "home"
-    command = HAR, "run", "wisdm", "--data", source, *home
-    first, spent, before = measure(*command), Counter[str](), 0.0
-    for seconds, line in [*first.notes, (first.seconds, "end")]:
-        spent[line.split()[0]] += seconds - before
-        before = seconds
-    heading("First run, until the last line of", *spent, "in all")
-    row("Seconds", *(f"{seconds:.1f}" for seconds in (*spent.values(), first.seconds)))
-    heading("Command", "Seconds")
-    row("`har demo`, in an empty workspace", f"{measure(HAR, 'demo', '--home', scratch / 'demo').seconds:.2f}")
-    commands = {
-        "`har run` with nothing new": command,
-        "Prefect's start: its server and an empty flow": (sys.executable, "-c", EMPTY_FLOW, scratch / "home"),
-        "`har --help`": (HAR, "--help"),
-        "`har models list`": (HAR, "models", "list", *home),
-    }
-    for work, run in in_turns(3, commands).items():
-        row(work, f"{run.seconds:.2f}")
-
-
-def latency(source: Path, scratch: Path) -> None:
-    """Weights do not change the time, so one short epoch makes each model."""
-    heading("One window in LiteRT, one core", "µs")
-    short = "--set=training.epochs=1", "--set=training.refit_epochs=0", "--set=windows.hop=100"
-    window = np.random.default_rng(0).normal(0, 5, (200, 3)).astype(np.float32)
-    for recipe in ("wisdm", "wisdm-lstm"):
-        measure(HAR, "run", recipe, "--data", source, *short, "--home", scratch / "latency")
-        registry = Registry(scratch / "latency" / "registry")
-        model = LiteModel(registry.read(registry.get(recipe, 1), "model.tflite"))
-        times = timeit.repeat("model(window)", number=100, repeat=9, globals={"model": model, "window": window})
-        row(f"`{recipe}`", f"{1e4 * np.median(times):,.0f}")
-
-
 if __name__ == "__main__":
-    tables = {"check": check, "windows": windows, "run": whole_run, "latency": latency}
+    tables = {"runs": runs, "growth": growth, "windows": windows}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path)
+    parser.add_argument("--release", type=Path, required=True, help="the `har` of the last release")
     parser.add_argument("--only", choices=tables, action="append")
+    parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     for name in options.only or tables:
         with tempfile.TemporaryDirectory() as folder:
-            tables[name](options.data / "pocket" / "pocket_raw.txt", Path(folder))
+            tables[name](options.data / "pocket" / "pocket_raw.txt", Path(folder), options.release, options.rounds)

@@ -17,6 +17,7 @@ settings.load_profile("seeded")
 for name in list(os.environ):
     if name.startswith(("HAR_", "PREFECT_")) and name != "HAR_TEST_DATA":
         del os.environ[name]
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of several hundred commands compiles the project again
 if os.environ.get("PYTEST_XDIST_WORKER"):  # the workers already fill the cores
     os.environ |= dict.fromkeys(["OMP_NUM_THREADS", "TF_NUM_INTRAOP_THREADS", "TF_NUM_INTEROP_THREADS"], "1")
 

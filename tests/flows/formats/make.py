@@ -11,6 +11,8 @@ import tempfile
 from pathlib import Path
 
 from har_core.simulation import write_wisdm
+from registry import Registry
+from registry.keys import write_pair
 
 RECIPE = """\
 description = "A tiny model on simulated recordings"
@@ -39,6 +41,7 @@ variants = []
 signals = false
 """
 
+os.environ["HAR_ACTOR"] = "fixture"
 with tempfile.TemporaryDirectory() as scratch:
     root = Path(scratch).resolve()
     (root / "tiny.toml").write_text(RECIPE)
@@ -52,10 +55,22 @@ with tempfile.TemporaryDirectory() as scratch:
         "models rollback tiny",
     ):
         har = Path(sys.executable).with_name("har")
-        subprocess.run([har, *command.split()], cwd=root, check=True, env=os.environ | {"HAR_ACTOR": "fixture"})
+        subprocess.run([har, *command.split()], cwd=root, check=True)
+    # A second registry, since one that has signed refuses a writer without the key.
+    private, public = write_pair(root / "keys")
+    signed = Registry(root / "signed", signing_key=private)
+    (own := root / "own").mkdir()
+    (own / "manifest.json").write_text("{}")
+    for number in (1, 2, 3):
+        (own / "model.tflite").write_text(f"Not a model, version {number}.")
+        signed.register("tiny", own)
+    signed.promote("tiny", 1)
+    signed.promote("tiny", 2, percent=10)
+    signed.retire("tiny", 3)
+    shutil.copy(public, root)
     # Prefect migrates its own database, which would make the archive ten times the size.
-    for folder in ("pulled", ".har/prefect", ".har/logs"):
+    for folder in ("pulled", "own", "keys", ".har/prefect", ".har/logs"):
         shutil.rmtree(root / folder)
-    for page in root.glob(".har/paths/*.json"):
-        page.write_text(page.read_text().replace(str(root), "{root}"))
+    for page in root.glob(".har/**/*.json"):
+        page.write_bytes(page.read_bytes().replace(bytes(root), b"{root}"))
     shutil.make_archive(sys.argv[1].removesuffix(".zip"), "zip", root)
