@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 from measuring import HAR, heading, measure, row
 
+from har_core import lake
 from har_core.recipes import load_recipe
 from har_core.simulation import GAITS, Person
 from har_core.windows.cutting import Cut, Piece
 from har_core.windows.selection import Bout
 from har_core.windows.splits import choose_split
 from har_core.windows.store import Windows, write_windows
-from har_core.workspace import content_key
+from har_core.workspace import Workspace, content_key
 
 FILE_S = 11
 FILES_A_PERSON = 18
@@ -59,9 +60,10 @@ def until_training(command: list[object]) -> float:
 
 
 def nights(scratch: Path, files: int) -> tuple[float, float, int]:
-    """Seconds for the whole first night and for the second up to training, and the manifest's size."""
+    """Seconds for the first night, once its files are parsed, and for the second up to training; the manifest's size."""
     folder, home = scratch / f"recordings-{files}", scratch / f"home-{files}"
     write_exports(folder, range(files))
+    lake.read([folder], load_recipe("demo", SETTINGS).read, Workspace(home.resolve(), durable=False))
     command = [HAR, "run", "demo", "--data", folder, "--home", home, *(f"--set={setting}" for setting in SETTINGS)]
     first = measure(*command)
     [manifest] = home.glob("stages/version/*/manifest.json")
@@ -94,7 +96,7 @@ def main() -> None:
         cases = f"{PEOPLE * 10 // 11:,} people", f"{PEOPLE:,}, most of whom have a side"
         for case, seconds in zip(cases, split_seconds(Path(name)), strict=True):
             row(case, f"{seconds:.2f}", "under 1")
-        heading("Files", "First night, whole (s)", "One new file, up to training (s)", "Ratio", "Manifest (KB)")
+        heading("Files", "First night, files parsed (s)", "One new file, up to training (s)", "Ratio", "Manifest (KB)")
         few_s = None
         for files in (100, many):
             first_s, second_s, size = nights(Path(name), files)

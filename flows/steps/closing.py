@@ -9,7 +9,7 @@ from prefect import task
 
 from flows.processes.locks import removing_stages_if_idle
 from flows.reporting import artifacts, notifications
-from flows.reporting.progress import warn
+from flows.reporting.progress import say, warn
 from flows.steps.job import Job, Outcome
 from flows.steps.news import News
 from flows.steps.past import Memory
@@ -56,6 +56,8 @@ def report(job: Job, recordings: Recordings, folder: Path, memory: Memory, news:
         look_at=list(fate.ruling.look_at),
         questions=list(selection.questions),
     )
+    if outcome.doubtful:
+        say("doubtful", f"the labels of {abridged([remark.file for remark in outcome.doubtful])}")
     if outcome.trained or outcome.released:
         notifications.new_version(outcome)
     artifacts.scores(outcome)

@@ -35,7 +35,8 @@ class Past:
     @property
     def labels(self) -> tuple[str, ...]:
         """Those that phones have."""
-        return tuple(self.latest.manifest.get("labels") or ()) if self.latest else ()
+        labels = self.latest.manifest.get("labels") if self.latest else None
+        return tuple(map(str, labels)) if isinstance(labels, list) else ()
 
     def made_from(self, fingerprint: str, essence: str) -> Version | None:
         """The version that this data and recipe already made, under these names or others."""

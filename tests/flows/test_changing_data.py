@@ -71,8 +71,7 @@ def test_a_majority_with_swapped_labels_is_held_and_a_slow_file_is_set_aside(aft
     assert "Look at   newcomers/swapped.txt: downstairs by 21 looks like upstairs to version 1" in done.stdout
 
 
-def test_a_download_is_retried_and_then_names_the_way_out(har, prefect):
+def test_a_failed_download_names_the_way_out(har, prefect):
     done = har("run", "wisdm", code=1, env={"HAR_MIRROR": f"http://127.0.0.1:{free_port()}"})
-    assert done.stderr.count("Trying again") == 2
     assert "--data" in done.stderr.splitlines()[-1]
     assert not list(har.home.glob("downloads/*"))

@@ -103,6 +103,10 @@ def test_a_loss_that_everyone_shares_is_held_just_past_the_tolerance():
     assert "Its macro-F1 is 0.980" in held
 
 
+def test_a_loss_on_people_who_have_come_since_the_release_is_held():
+    assert "on the same windows" in reasons(candidate((PERSON >= 4) & (PLACE < 10)), release())
+
+
 def test_a_loss_in_one_bout_is_chance_but_only_so_far():
     def bout(windows):
         return candidate((PERSON == 2) & (TARGET == 0) & (windows > PLACE))
@@ -125,6 +129,8 @@ def test_a_gain_on_a_majority_does_not_excuse_a_loss_on_the_releases_own_people(
 def test_windows_that_either_model_learned_from_are_not_compared():
     knew_more = release(train=tuple(map(str, range(4, 22))))
     assert reasons(candidate((PERSON >= 4) | (PERSON < 2)), knew_more) == ""
+    only_the_candidate_knew = candidate(PERSON >= 4, test_rows=np.flatnonzero(np.isin(PERSON, [2, 3])))
+    assert reasons(only_the_candidate_knew, release()) == ""
 
 
 def test_a_release_that_falls_below_its_record_casts_doubt_on_the_labels():
