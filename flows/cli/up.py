@@ -35,8 +35,8 @@ def up(
     as_json: Json = False,
 ) -> None:
     """Retrain on a schedule and serve the models, until Ctrl-C."""
-    from flows.processes.schedules import from_file, from_flags
-    from flows.processes.services import running
+    from flows.scheduling.schedules import from_file, from_flags
+    from flows.scheduling.services import running
     from flows.steps.job import workspace_at
 
     if schedule:

@@ -115,7 +115,7 @@ def test_a_team_keeps_two_models_through_a_rollback_and_a_reboot(machine, har, w
     with started(machine) as up:
         assert up.deployments == {"demo": "retrain/demo", "watch": "retrain/watch"}
         signers = [child.cmdline()[4] for child in up.children if "HAR_SIGNING_KEY" in child.environ()]
-        assert signers == ["flows.processes.deployments"]
+        assert signers == ["flows.scheduling.deployments"]
         subprocess.run(up.trigger, shell=True, check=True, env=machine.env | {"PREFECT_HOME": str(tmp_path / "client")})
         first = served(up, 1)
         write_wisdm(machine.etc / "recordings" / "newcomers.txt", range(13, 17))

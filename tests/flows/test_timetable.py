@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from flows.cli.main import app
-from flows.processes.schedules import Schedule, from_file
+from flows.scheduling.schedules import Schedule, from_file
 from har_core import HarError
 from har_core.recipes import recipe_path
 from tests.serving import MANUAL

@@ -1,4 +1,4 @@
-"""The runner of `har up`: `python -m flows.processes.deployments SCHEDULES_AS_JSON`."""
+"""The runner of `har up`: `python -m flows.scheduling.deployments SCHEDULES_AS_JSON`."""
 
 import asyncio
 import json
@@ -14,8 +14,8 @@ from prefect.types.entrypoint import EntrypointType
 
 from flows.ingest import ingest
 from flows.processes import missed_runs
-from flows.processes.schedules import NIGHTLY, Schedule
 from flows.retrain import retrain
+from flows.scheduling.schedules import NIGHTLY, Schedule
 
 _TAG = "har-up"
 

@@ -13,7 +13,7 @@ from typing import NoReturn
 from flows.locations import registry_location
 from flows.processes.children import Child, child, free_port
 from flows.processes.prefect_server import WITHOUT_THE_KEY, Server, announce, as_the_only_har_up, connected
-from flows.processes.schedules import Schedule
+from flows.scheduling.schedules import Schedule
 from har_core.errors import HarError
 from har_core.workspace import Workspace
 
@@ -58,7 +58,7 @@ def running(workspace: Workspace, schedules: Sequence[Schedule], port: int, pref
         env |= {"PREFECT_RUNNER_SERVER_HOST": "127.0.0.1", "PREFECT_RUNNER_SERVER_PORT": str(health_port)}
         if key := os.environ.get("HAR_SIGNING_KEY"):
             env["HAR_SIGNING_KEY"] = _absolute(key)
-        command = "flows.processes.deployments", json.dumps(list(map(asdict, schedules)))
+        command = "flows.scheduling.deployments", json.dumps(list(map(asdict, schedules)))
         runner = stack.enter_context(child("The runner", *command, log=logs / "runner.log", env=env))
         runner.wait_for(health_port)
         children = [each for each in (prefect.child, registry, runner) if each]
