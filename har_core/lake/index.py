@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from har_core.lake.part import FORMAT
+from har_core.lake.part import PART_FORMAT
 from har_core.sources.source import File, NoRecording, Origin, Unreadable
 from har_core.workspace import Workspace, content_key, write_atomically
 
@@ -26,7 +26,7 @@ class Index:
             stored = json.loads(self._path.read_bytes())
         except (OSError, ValueError):
             stored = {}
-        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        if not isinstance(stored, dict) or stored.get("format") != PART_FORMAT:
             stored = {"files": {}, "facts": {}}
         self._files: dict[str, list[Any]] = stored["files"]
         self._facts: dict[str, dict[str, Any]] = stored["facts"]
@@ -85,7 +85,7 @@ class Index:
         }
         if self._changed or len(files) < len(self._files):
             facts = {sha256: self._facts[sha256] for _, sha256 in files.values() if sha256 in self._facts}
-            write_atomically(self._path, json.dumps({"format": FORMAT, "files": files, "facts": facts}))
+            write_atomically(self._path, json.dumps({"format": PART_FORMAT, "files": files, "facts": facts}))
 
 
 def failure(error: Unreadable) -> dict[str, Any]:

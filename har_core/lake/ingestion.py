@@ -9,7 +9,7 @@ import numpy as np
 
 from har_core.ahead import one_ahead
 from har_core.lake.index import failure
-from har_core.lake.part import FORMAT, Parsed
+from har_core.lake.part import PART_FORMAT, Parsed
 from har_core.lake.rules import Duplicates, check_values
 from har_core.lake.streams import Divider
 from har_core.lake.writer import Writer
@@ -23,7 +23,13 @@ SMALL_BYTES = 4 << 20
 
 
 def inputs_of(source: Source) -> object:
-    return FORMAT, source.layout, source.take, source.hints, [(file.sha256, file.settings.key) for file in source.files]
+    return (
+        PART_FORMAT,
+        source.layout,
+        source.take,
+        source.hints,
+        [(file.sha256, file.settings.key) for file in source.files],
+    )
 
 
 def ingest(source: Source, workspace: Workspace) -> Any:

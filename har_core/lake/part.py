@@ -9,7 +9,7 @@ import numpy as np
 
 from har_core.samples import Signal, Stream
 
-FORMAT = 2
+PART_FORMAT = 2
 """Of a part's files and of the rules that fill them. It is in the stage's key, so raising it reads all again."""
 
 

@@ -55,7 +55,7 @@ def _has_one_activity(collection: Collection, varying: Factor, is_alone: bool) -
 def _is_half(factor: Factor, beside_known: bool) -> bool:
     """A crossing word stays in the name if it is a manner, or if nothing shows that it is no half of that name."""
     manners, settings = factor.share(WORDS.manners.__contains__), factor.share(WORDS.ordinary.__contains__)
-    return manners > settings if manners or settings else not beside_known and not factor.share(evidence.is_letter)
+    return manners > settings or not (beside_known or settings >= 0.5 or factor.share(evidence.is_letter))
 
 
 def _constant_activity(collection: Collection, path: Path) -> Path:

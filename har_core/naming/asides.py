@@ -18,13 +18,14 @@ def settled(paths: Sequence[Path], known: Collection[str]) -> list[Path]:
     parts = {path: [tuple(part) for _, part in groupby(path, lambda token: token.level)] for path in set(paths)}
     distinct = {part for own in parts.values() for part in own}
     words = {part: tuple(token.text for token in part if token.kind == "word") for part in distinct}
-    bare = {words[part] for part in distinct if not any(token.kind in _SOFT for token in part)}
+    bare = {words[part] for part in distinct if not any(t.kind in _SOFT or t.text in WORDS.repeats for t in part)}
     company = defaultdict(set)
     for part in distinct:
         for token in part:
             company[token.text].add(words[part])
     common = {kind for kind in _SOFT if sum(any(t.kind == kind for t in path) for path in parts) >= MOST * len(parts)}
     everywhere = set.intersection(*({token.text for token in path} for path in parts))
+    repeated = sum(any(token.text in WORDS.repeats for token in path) for path in parts) >= MOST * len(parts)
     is_split = any(word.startswith(("test", "val")) for word in company)
     letters = {word for word in company if len(word) == 1 and word in "abcdefhjkmnoq"}
     named_months = WORDS.months & company.keys()
@@ -50,11 +51,19 @@ def settled(paths: Sequence[Path], known: Collection[str]) -> list[Path]:
         is_spread = token.kind in common and (token.text in everywhere or len(company[token.text]) > 1)
         return is_spread or (token.kind in ("device", "placement") and rest in bare)
 
+    def is_half(token: Token, rest: tuple[str, ...], part: Path) -> bool:
+        is_numbered = any(other.start == token.end and other.kind == "number" for other in part)
+        return (
+            bool(rest) and rest not in bare and not is_numbered and not (rest[-1] in known or rest[-1] in WORDS.names)
+        )
+
     def kind_of(token: Token, part: Path) -> Token:
         if len(token.text) == 1 and token.kind in ("idle", "side") and len(letters) > 1 and not token.lead.isdecimal():
             return token._replace(kind="word")  # A, B and so on to G
         if token.kind == "word" and ((months and token.text in WORDS.months) or (counts_runs and _counts(token, part))):
             return token._replace(kind="spare")
+        if token.kind == "spare" and token.text in WORDS.repeats and not repeated and is_half(token, words[part], part):
+            return token._replace(kind="word")  # as in cut_bread
         if token.kind not in _SOFT or is_aside(token, part):
             return token
         beside = token.kind == "side" and any(other.kind == "placement" and is_aside(other, part) for other in part)

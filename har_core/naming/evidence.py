@@ -120,7 +120,8 @@ def _words_as_people(collection: Collection, factor: Factor, crosses: bool, acti
     values, ordinary = factor.distinct.keys(), _ordinary_share(collection, factor)
     if ordinary >= 0.5 or factor.share(collection.known.__contains__) or values <= WORDS.months:
         return Standing.NEVER
-    if not crosses or ordinary or len(values) < 2 or factor.share(_DOING.fullmatch) >= 0.5:
+    is_partial = len(factor.held) < 0.7 * len(factor.values)  # so it takes turns with words that name nobody
+    if not crosses or is_partial or ordinary or len(values) < 2 or factor.share(_DOING.fullmatch) >= 0.5:
         return Standing.DOUBTFUL
     at, (first, *_) = factor.held[0]
     doing = activity.tokens[at] if activity else [t for t in collection.paths[at] if t.text in collection.known]

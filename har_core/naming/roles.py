@@ -45,8 +45,11 @@ def _guesses(collection: Collection, people: Sequence[Factor], activities: Seque
     sure = {token.text for token in tokens if collection.is_person(token)}
     spelled = [(factor, spellings(collection, factor)) for factor in people]
     for at, (path, activity, made) in enumerate(zip(collection.paths, activities, _devices(collection), strict=True)):
-        found = ((names[factor.values[at]], factor.tokens[at]) for factor, names in spelled if factor.values[at])
-        subject, who = next(found, None) or (lone, tuple(token for token in path if token.text in sure))
+        found = [(names[factor.values[at]], factor.tokens[at]) for factor, names in spelled if factor.values[at]]
+        subject, who = max(
+            found or [(lone, tuple(token for token in path if token.text in sure))],
+            key=lambda choice: any(map(collection.is_person, choice[1])),
+        )
         worn = tuple(token for token in path if token.kind in ("placement", "side"))
         what = "_".join(token.text for token in activity) or None
         names = Names(subject, what, WORDS.devices[made[0].text] if made else None, placement_of(worn))

@@ -84,9 +84,13 @@ cardio/{rowing,skipping} | strength/{squat,lunge} = unnamed = lunge,rowing,skipp
 {swipe,tilt}_{left,right} = unnamed = swipe_left,swipe_right,tilt_left,tilt_right
 {ann,bob}-{bench,squat}-{heavy,medium} = ann,bob = bench,squat
 {sitting on chair,going up stairs} = unnamed = going_up_stairs,sitting_on_chair
+labA/{ann,bob}/{walking,rowing} | labB/{walking,rowing}_{s01,s02} = ann,bob,s01,s02 = rowing,walking
+{ann,bob}/{cut_bread,fold_laundry,other,rowing,rowing_redo,boxing,dancing} = ann,bob = boxing,cut_bread,dancing,fold_laundry,other,rowing
 project/{walking,rowing} = project = rowing,walking
 """
 DOUBTFUL = """
+{morning,zork,blarg}/{walking,rowing} = unnamed = rowing,walking
+{wash_dishes,wash_hair,brush_teeth,brush_hair,dry_hair,dry_dishes} = unnamed = brush_hair,brush_teeth,dry_dishes,dry_hair,wash_dishes,wash_hair
 noor/{nager,ramer}/{1,2}/acc = noor = nager,ramer
 nager/{qwe,asd} | ramer/{yxc,rtz} = unnamed = nager,ramer
 {walking,rowing}_{1,2,3} = unnamed = rowing,walking

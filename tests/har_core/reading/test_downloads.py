@@ -1,4 +1,5 @@
 import hashlib
+import os
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -18,7 +19,7 @@ def answers(monkeypatch):
 
     class Mirror(BaseHTTPRequestHandler):
         def do_GET(self):
-            status, body, length = waiting.pop(0) if self.path == "/WISDM_ar_latest.tar.gz" else MISSING
+            status, body, length = waiting.pop(0) if self.path.endswith("/WISDM_ar_latest.tar.gz") else MISSING
             self.send_response(status)
             self.send_header("Content-Length", str(length))
             self.end_headers()
@@ -58,3 +59,19 @@ def test_a_failure_caches_nothing_and_names_the_way_out(faults, cause, answers, 
         downloads.fetch("wisdm-v1", workspace, progress=False)
     assert not answers
     assert not list(workspace.root.glob("downloads/*"))
+
+
+def test_a_proxy_is_used(answers, workspace, monkeypatch):
+    monkeypatch.setenv("http_proxy", os.environ["HAR_MIRROR"])
+    monkeypatch.setenv("HAR_MIRROR", "http://localhost:1/")
+    answers.append(GOOD)
+    assert downloads.fetch("wisdm-v1", workspace, progress=False).read_bytes() == BODY
+
+
+def test_gits_hash_serves_too_and_without_any_hash_nothing_is_fetched(answers, workspace, monkeypatch):
+    blob = {"sha256": None, "git_blob": "ce013625030ba8dba906f756967f9e9ca394464a"}  # `git hash-object` of "hello\n"
+    monkeypatch.setitem(downloads.DOWNLOADS, "wisdm-v1", downloads.DOWNLOADS["wisdm-v1"].model_copy(update=blob))
+    answers.append((200, b"hello\n", 6))
+    assert downloads.fetch("wisdm-v1", workspace, progress=False).read_bytes() == b"hello\n"
+    with pytest.raises(downloads.DownloadFailed, match=r"rgu-selfback.*--data"):
+        downloads.fetch("selfback", workspace, progress=False)
