@@ -124,6 +124,8 @@ class Augmentation(Section):
     """Share of windows with up to 1 m/s² of vibration added, as in a vehicle."""
     thin: Share = 0
     """Share of windows as a slower sensor would give them, down to `windows.min_rate_hz`."""
+    untouched: Share = 0
+    """Share of windows that are spared all of the above, so that the recorded people's fine traits count too."""
     splice: Share = 0
     """Share of windows that change midway to another of the same person's. The target is split likewise."""
     nonsense: Annotated[float, Field(ge=0, le=0.5)] = 0

@@ -104,7 +104,8 @@ class Batches:
         rows = some(len(drawn), how.splice, rng)
         if len(rows := rows[drawn[rows] < self._labelled]):
             values[rows], targets[rows] = self._spliced(drawn[rows])
-        values = augment(values, windowing, how, rng)
+        if len(rows := np.delete(np.arange(len(drawn)), some(len(drawn), how.untouched, rng))):
+            values[rows] = augment(values[rows], windowing, how, rng)
         if len(rows := some(len(drawn), how.nonsense, rng)):
             values[rows] = disturbances.nonsense(len(rows), windowing, rng)
             targets[rows], kinds[rows] = np.eye(targets.shape[1])[-1], 0

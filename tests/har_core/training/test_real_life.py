@@ -90,6 +90,15 @@ def test_background_takes_its_answers_from_the_recipe_and_its_people_from_the_ro
         assert np.unique(batch.targets[batch.background[:, kind] == 1], axis=0).tolist() == [target]
 
 
+def test_untouched_windows_are_spared_and_a_crop_is_an_unbroken_piece(prepare, recordings):
+    data = prepare(recordings, "data.labels=walking", "augment.noise_ms2=1", "augment.untouched=0.3", recipe=None)
+    data.windows.values[:] = np.arange(200)[:, None]
+    values = Batches(data.windows, np.arange(len(data.windows)), data.recipe, size=50).sample(400).values
+    spared = (np.diff(values, axis=1) == 1).all(axis=(1, 2))
+    assert (values.shape, spared.mean()) == ((400, 50, 3), pytest.approx(0.3, abs=0.06))
+    assert np.ptp(values[spared, 0, 0]) > 140
+
+
 def test_balancing_by_source_gives_a_rare_placement_its_half(prepare, recordings):
     data = prepare(recordings, "data.labels=walking", "training.balance=sources", recipe=None)
     data.windows.source[0], data.windows.values[0] = "rare", 0
