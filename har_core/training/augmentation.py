@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from har_core.recipes.schema import Augmentation, Windowing
@@ -141,7 +142,7 @@ def _thinned(batch: Floats, windowing: Windowing, rng: np.random.Generator) -> F
     return _at(kept, np.arange(size) / step)
 
 
-def _at(batch: Floats, position: Floats) -> Floats:
+def _at(batch: Floats, position: NDArray[np.number]) -> Floats:
     """Each window's values at its (n, size) fractional rows."""
     count, size, channels = batch.shape
     before = np.minimum(position.astype(np.int32), size - 2)

@@ -119,10 +119,9 @@ class Batches:
         change = rng.uniform(0.1, _LONGEST_CHANGE_S * self._windowing.rate_hz, (len(first), 1))
         fade = np.clip(0.5 + (np.arange(size) - rng.uniform(0, size, change.shape)) / change, 0, 1)[..., None]
         share = fade.mean(axis=1)
-        return (
-            self._values(first) * (1 - fade) + self._values(second) * fade,
-            self._targets[self._activity[first]] * (1 - share) + self._targets[self._activity[second]] * share,
-        )
+        values = self._values(first) * (1 - fade) + self._values(second) * fade
+        targets = self._targets[self._activity[first]] * (1 - share) + self._targets[self._activity[second]] * share
+        return values.astype(np.float32), targets.astype(np.float32)
 
 
 def spread(rows: Integers, most: int) -> Integers:

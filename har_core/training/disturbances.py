@@ -1,6 +1,7 @@
 """What real life does to a device and no study records. All of it is simulated."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import dct, idct
 
 from har_core.recipes.schema import Windowing
@@ -59,10 +60,10 @@ def _meaningless(count: int, windowing: Windowing, strength: tuple[float, float]
     """Noise of any colour with a hum on top, from a pure tone to a broad band, along a line or all around."""
     size, channels = windowing.size, 3 * len(windowing.sensors)
 
-    def between(low: float, high: float, width: int = 1) -> Floats:
+    def between(low: float, high: float, width: int = 1) -> NDArray[np.float64]:
         return np.exp(rng.uniform(np.log(low), np.log(high), (count, 1, width)))
 
-    def unit(signal: Floats) -> Floats:
+    def unit(signal: NDArray[np.floating]) -> NDArray[np.float64]:
         return np.asarray(signal / np.sqrt(np.square(signal).sum(axis=(1, 2), keepdims=True) + 1e-12))
 
     hz = np.fft.rfftfreq(2 * size, 1 / windowing.rate_hz)[None, :, None]
@@ -72,9 +73,8 @@ def _meaningless(count: int, windowing: Windowing, strength: tuple[float, float]
     draws = rng.standard_normal((2, count, hz.size, channels))
     sources = np.fft.irfft(spectrum * (draws[0] + 1j * draws[1]), axis=1)[:, :size]
     mixing = rng.standard_normal((count, channels, channels)) * between(0.03, 1, channels).transpose(0, 2, 1)
-    movement = (
-        unit(sources @ (unit(mixing) + np.eye(channels) * between(0.01, 10))) * np.sqrt(size) * between(*strength)
-    )
+    mixing = unit(mixing) + np.eye(channels) * between(0.01, 10)
+    movement = unit(sources @ mixing) * np.sqrt(size) * between(*strength)
     return np.asarray(movement * np.repeat([0.3 if name == "gyro" else 1 for name in windowing.wanted], 3), np.float32)
 
 
