@@ -1,10 +1,6 @@
 """The Android library on a desktop JVM. .ci/android tests what needs Android: the service, the app and the APK."""
 
-import io
 import re
-import shutil
-import subprocess
-import tarfile
 from collections import Counter
 from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -16,13 +12,12 @@ from har_core.errors import HarError
 from har_core.runtime import LiteModel
 from registry import Registry
 from registry.keys import write_pair
+from tests import releases
 from tests.clients import java
 from tests.serving import har_serve, in_thread
 
 pytestmark = pytest.mark.xdist_group("java")
 
-FIRST_RELEASE = "9196499"
-CHECKOUT = java.LIBRARY.parents[2]
 TESTS = java.LIBRARY.joinpath("src", "test", "java", *java.PACKAGE.split("."))
 load = cache(LiteModel)
 
@@ -56,13 +51,7 @@ def litert():
 @pytest.fixture(scope="module")
 def earlier(jars, tmp_path_factory):
     """The class path of an app that was built with the first release's library."""
-    folder, sources = tmp_path_factory.mktemp("earlier"), "clients/android/library/src/main"
-    command = ["git", "archive", FIRST_RELEASE, sources]
-    archive = shutil.which("git") and subprocess.run(command, cwd=CHECKOUT, capture_output=True).stdout
-    if not archive:
-        pytest.skip(f"this checkout's history lacks commit {FIRST_RELEASE}")
-    with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
+    folder = releases.unpacked(releases.FIRST, tmp_path_factory.mktemp("earlier"), "clients/android/library/src/main")
     library = java.compiled(folder.rglob("*.java"), folder / "library", jars)
     return java.compiled([TESTS / "EarlierApp.java", TESTS / "Fixtures.java"], folder / "app", library)
 
@@ -82,7 +71,7 @@ def start(litert, tmp_path):
 
 def test_the_library_passes_its_junit_tests(library, pulled, litert):
     classes = [f"{java.PACKAGE}.{file.stem}" for file in TESTS.glob("*Test.java")]
-    fixtures = {"pulled": pulled, "litert": litert, "conformance": CHECKOUT / "clients" / "conformance.json"}
+    fixtures = {"pulled": pulled, "litert": litert, "conformance": java.LIBRARY.parents[1] / "conformance.json"}
 
     report = java.run(*java.command(library, "org.junit.runner.JUnitCore", *classes, **fixtures))
 
