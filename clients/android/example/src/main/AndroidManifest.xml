@@ -24,7 +24,8 @@
     <activity
         android:name="org.harpipeline.example.MainActivity"
         android:exported="true"
-        android:screenOrientation="portrait">
+        android:screenOrientation="portrait"
+        android:windowSoftInputMode="stateHidden">
       <intent-filter>
         <action android:name="android.intent.action.MAIN"/>
         <category android:name="android.intent.category.LAUNCHER"/>
