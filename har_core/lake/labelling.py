@@ -103,7 +103,7 @@ def name_all(items: Sequence[Item]) -> list[tuple[Doubt, list[Item]]]:
 
 def _confirmed(suspects: dict[int, str], guesses: Sequence[Guess], tables: Sequence[Item]) -> dict[int, str]:
     """A true code, such as 0 for walking, has other codes beside it, and goes with one activity in the paths."""
-    named = defaultdict(set)
+    named: dict[str, set[str | None]] = defaultdict(set)
     for at, label in suspects.items():
         named[label] |= {guesses[at].names.activity} - {None}
     codes = {label for item in tables for label in item.own("activity") if label.isdigit()} if suspects else set()

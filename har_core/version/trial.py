@@ -36,7 +36,7 @@ def try_on(
     model: LiteModel,
     contract: Contract,
     lineage: Lineage | None,
-    key: bytes | None,
+    key: bytes,
     merge: Mapping[str, str],
     scratch: Path,
 ) -> Trial:
