@@ -60,7 +60,7 @@ def until_training(command: list[object]) -> float:
 
 
 def nights(scratch: Path, files: int) -> tuple[float, float, int]:
-    """Seconds for the first night, once its files are parsed, and for the second up to training; the manifest's size."""
+    """Seconds for the first night (its files parsed beforehand) and the second up to training; manifest bytes."""
     folder, home = scratch / f"recordings-{files}", scratch / f"home-{files}"
     write_exports(folder, range(files))
     lake.read([folder], load_recipe("demo", SETTINGS).read, Workspace(home.resolve(), durable=False))

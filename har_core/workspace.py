@@ -10,7 +10,6 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -105,7 +104,7 @@ def save(path: Path, value: object) -> None:
 
 def load(path: Path, kind: type[T]) -> T:
     """Read back what `save` stored."""
-    return _adapter(kind).validate_json(path.read_bytes())
+    return TypeAdapter(kind).validate_json(path.read_bytes())
 
 
 def write_atomically(path: Path, text: str) -> None:
@@ -126,11 +125,6 @@ def discard(path: Path) -> None:
         shutil.rmtree(path.rename(_draft_of(path)))
     else:
         path.unlink()
-
-
-@cache
-def _adapter(kind: type[T]) -> TypeAdapter[T]:
-    return TypeAdapter(kind)
 
 
 def _publish(draft: Path, folder: Path, durable: bool) -> None:

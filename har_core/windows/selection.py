@@ -12,7 +12,6 @@ from har_core.recipes.schema import Recipe
 from har_core.samples import Stream
 from har_core.sources.questions import Question
 from har_core.windows.people import People
-from har_core.windows.people import person_hash as person_hash
 
 
 class Located(NamedTuple):

@@ -5,7 +5,7 @@ import pytest
 
 from flows.cli import keys
 from flows.steps import closing
-from har_core.version import suspects
+from har_core.version import gate, suspects
 from registry import RegistryError, Verdict
 from tests.flows.nightly import SHAKE_MS2, STAIRS_SWAPPED, CheapModel, nightly, recording, validating  # noqa: F401
 
@@ -74,6 +74,18 @@ def test_the_best_release_is_handed_on_although_another_has_the_best_record(nigh
     outcomes = [night(nightly, dull=0.015 * n) for n in range(1, 7)]
     assert nightly.registry.get("m").manifest["lineage"]["best"] >= best
     assert not outcomes[-1].released
+
+
+def test_a_candidate_meets_latest_the_best_on_record_and_the_oldest_release(nightly, monkeypatch):
+    nightly.join(range(10))
+    for dull in (0.3, 0.2, 0):
+        night(nightly, dull)
+    nightly.registry.pull("m", 2, to=nightly.home / "again")
+    nightly.registry.register("m", nightly.home / "again", verdict=Verdict(True), compared_with=3)
+    met, judge = [], gate.judge
+    monkeypatch.setattr(gate, "judge", lambda *given: met.extend(given[1]) or judge(*given))
+    assert "where version 3 has" in night(nightly, 0.2).reasons[0]
+    assert [release.number for release in met] == [4, 3, 1]
 
 
 @pytest.mark.parametrize("fall", ["rollback", "retire", "force"])
