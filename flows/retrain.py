@@ -7,8 +7,9 @@ from prefect import flow
 from flows.ingest import recordings_of
 from flows.processes import turns
 from flows.reporting import notifications
+from flows.reporting.outcome import Outcome
 from flows.steps import building, closing, preparing, release
-from flows.steps.job import Job, Outcome
+from flows.steps.job import Job
 from flows.steps.news import News, notice_empty_folders, review, telling_if_stale
 from flows.steps.past import Memory, look_back
 
@@ -29,7 +30,7 @@ def retrain(
     """Train on the recordings, and release the model if the gate lets it pass."""
     turns.begin(home)
     job = Job.of(recipe, data or (), name, settings or (), home)
-    with turns.turn_of(job):
+    with turns.turn_of(job.model, job.workspace):
         past = look_back(job)
         notice_empty_folders(job, past)
         recordings = preparing.choose(job, recordings_of(job), past.labels)

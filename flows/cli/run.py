@@ -12,7 +12,7 @@ from flows.cli.terminal import DEFAULT_HOME, Home, Json, Settings, Verbose, comm
 from flows.reporting.printable import printable
 
 if TYPE_CHECKING:
-    from flows.steps.job import Outcome
+    from flows.reporting.outcome import Outcome
     from har_core.windows.selection import Remark
 
 _MOST_REMARKS = 12

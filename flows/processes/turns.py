@@ -13,7 +13,6 @@ from prefect.states import Crashed
 
 from flows.processes import locks, missed_runs
 from flows.reporting.progress import say
-from flows.steps.job import Job
 from har_core.errors import HarError
 from har_core.workspace import Workspace, write_atomically
 
@@ -29,14 +28,14 @@ def working_in(workspace: Workspace) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def turn_of(job: Job) -> Iterator[None]:
+def turn_of(model: str, workspace: Workspace) -> Iterator[None]:
     """As `working_in`, and after any other run for this model."""
 
     def waiting() -> None:
-        say("wait", f"for another run of {job.model} to end")
+        say("wait", f"for another run of {model} to end")
 
-    holder = job.workspace.root / "locks" / f"model-{job.model}.run"
-    with locks.one_run_for(job.model, job.workspace, waiting), working_in(job.workspace):
+    holder = workspace.root / "locks" / f"model-{model}.run"
+    with locks.one_run_for(model, workspace, waiting), working_in(workspace):
         _close_killed_run(holder)
         write_atomically(holder, str(runtime.flow_run.id))
         try:

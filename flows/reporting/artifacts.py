@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from prefect.artifacts import create_markdown_artifact
 
-from flows.steps.job import Outcome
+from flows.reporting.outcome import Outcome
 from har_core.lake import Batch
 from har_core.quality import Quality
 from har_core.version.drift import Drift

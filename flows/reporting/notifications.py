@@ -10,8 +10,8 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.events import emit_event
 
 from flows.reporting import webhook
+from flows.reporting.outcome import Outcome
 from flows.reporting.progress import warn
-from flows.steps.job import Outcome
 
 
 def new_version(outcome: Outcome) -> None:

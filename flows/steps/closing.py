@@ -9,8 +9,9 @@ from prefect import task
 
 from flows.processes.locks import removing_stages_if_idle
 from flows.reporting import artifacts, notifications
+from flows.reporting.outcome import Outcome
 from flows.reporting.progress import say, warn
-from flows.steps.job import Job, Outcome
+from flows.steps.job import Job
 from flows.steps.news import News
 from flows.steps.past import Memory
 from flows.steps.preparing import Recordings

@@ -1,10 +1,9 @@
-"""What a run was asked to do, and what came of it."""
+"""What a run was asked to do."""
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from flows.locations import registry_location
 from flows.steps.base import Base, find_base
@@ -12,9 +11,7 @@ from har_core.contract import Contract
 from har_core.errors import HarError
 from har_core.recipes import BUILT_IN, load_recipe, recipe_path
 from har_core.recipes.schema import Recipe
-from har_core.sources.questions import Question
 from har_core.trail import Trail
-from har_core.windows.selection import Remark
 from har_core.workspace import Workspace
 from registry import Registry, check_name
 
@@ -71,46 +68,6 @@ class Job:
         folder = self.workspace.stage(name, inputs, fill)
         self.trail.add(folder)
         return folder
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The answer of `har run --json`."""
-
-    model: str
-    version: int
-    trained: bool
-    """False when this data and recipe had already made the version."""
-    released: bool
-    """Whether this run moved `latest`."""
-    latest: int | None
-    reasons: tuple[str, ...]
-    """Why the version is not released."""
-    metrics: dict[str, Any]
-    records: int
-    kept: int
-    rejected: dict[str, int]
-    warnings: tuple[str, ...]
-    drift: list[dict[str, Any]]
-    files: str | None
-    """A local folder with the version's files and card, if this run made them."""
-    set_aside: list[Remark] = field(default_factory=list)
-    """Files that were left out, wholly or for one label, so that the run could go on."""
-    doubtful: list[Remark] = field(default_factory=list)
-    """Files whose labels the version contradicts. It is advice, and holds nothing back."""
-    look_at: list[Remark] = field(default_factory=list)
-    """The people and files behind a hold."""
-    questions: list[Question] = field(default_factory=list)
-
-    @property
-    def state(self) -> str:
-        """What became of the version, to follow its name."""
-        phones = f"phones get version {self.latest}" if self.latest else "nothing is released"
-        if self.released:
-            return "is released" if self.trained else "was judged again, and is released"
-        if not self.trained:
-            return f"was already made from this data and recipe, so nothing was trained; {phones}"
-        return f"is held; {phones}"
 
 
 def workspace_at(home: str | Path | None) -> Workspace:
