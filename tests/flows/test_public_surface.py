@@ -35,6 +35,7 @@ ROUTES = [
     "/v1/models/demo/1/golden.json",
     "/v1/models/demo/latest/manifest.json",
     "/v1/models/demo/latest/model.tflite",
+    "/v1/releases/demo/latest.json",
 ]
 
 
@@ -112,9 +113,12 @@ def answers(har, outcome, folder):
         ("models promote", "demo", 2),
         ("models rollback", "demo"),
         ("models history", "demo"),
+        ("models retire", "demo", 2),
+        ("models skip", "demo", 1),
         ("models list",),
         ("models verify",),
         ("models export", folder / "site"),
+        ("starter",),
     ]:
         yield f"har {command}", ask(*command.split(), *arguments)
     for view in ("samples", "streams", "rejects", "windows", "versions"):

@@ -70,7 +70,7 @@ with tempfile.TemporaryDirectory() as scratch:
     shutil.copy(public, root)
     # Prefect migrates its own database, which would make the archive ten times the size.
     for folder in ("pulled", "own", "keys", ".har/prefect", ".har/logs"):
-        shutil.rmtree(root / folder)
+        shutil.rmtree(root / folder, ignore_errors=True)
     for page in root.glob(".har/**/*.json"):
         page.write_bytes(page.read_bytes().replace(bytes(root), b"{root}"))
     shutil.make_archive(sys.argv[1].removesuffix(".zip"), "zip", root)
