@@ -60,6 +60,7 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
         assert {path.parent.name for path in finished_stages(har).keys() - earlier} == set(STAGES[:number])
     assert run_with("kill", "registry/drafts").returncode == -signal.SIGKILL
 
+    assert list(har.home.glob("stages/*/.unfinished-*"))
     webhook.status = 404
     done = har(*arguments, "--json")
     outcome = json.loads(done.stdout)
@@ -71,8 +72,6 @@ def test_each_stage_survives_a_full_disk_and_a_kill(after_demo, prefect, webhook
     assert "The webhook was not told" in done.stderr
     assert "secret" not in done.stderr
     assert prefect.post("flow_runs/count", json={"flow_runs": {"state": {"type": {"any_": ["RUNNING"]}}}}).json() == 0
-    assert list(har.home.glob("stages/*/.unfinished-*"))
-    har("clean")
     assert not list(har.home.glob("stages/*/.unfinished-*"))
 
 
