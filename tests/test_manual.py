@@ -37,19 +37,19 @@ def test_the_readmes_commands_lead_from_recordings_to_a_phone(har, tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     lines = [line for block in re.findall(r"(?s)```sh\n(.*?)```", readme) for line in block.splitlines()]
     commands = [shlex.split(line, comments=True) for line in lines if line.startswith(("har ", "curl "))]
-    assert [command[1] for command in commands[:4]] == ["check", "run", "predict", "serve"]
+    assert [command[1] for command in commands[:5]] == ["starter", "predict", "check", "run", "serve"]
     write_wisdm(tmp_path / "recordings" / "raw.txt", range(1, 7), 20)
     write_wisdm(tmp_path / "afternoon.csv", [50], 20)
 
-    for _, *arguments in commands[:3]:
+    for _, *arguments in commands[:4]:
         done = subprocess.run([har.executable, *arguments], cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
-    assert "jogging" in done.stdout
-    serve = [har.executable, *commands[3][1:], "--port=0", "--json"]
+        assert arguments[0] != "predict" or "jogging" in done.stdout
+    serve = [har.executable, *commands[4][1:], "--port=0", "--json"]
     with subprocess.Popen(serve, cwd=tmp_path, stdout=subprocess.PIPE) as server:
         try:
             url = json.loads(server.stdout.readline())["url"]
-            manifest, model = (httpx.get(c[-1].replace("http://127.0.0.1:8000", url)) for c in commands[4:])
+            manifest, model = (httpx.get(c[-1].replace("http://127.0.0.1:8000", url)) for c in commands[5:])
         finally:
             server.terminate()
     assert hashlib.sha256(model.content).hexdigest() == manifest.json()["files"]["model.tflite"]["sha256"]

@@ -70,7 +70,7 @@ def predict(
     else:
         _show(timelines)
         if placement := version.manifest.get("placement"):
-            notes.print(f"The model knows one placement: {placement}.")
+            notes.print(f"Placement that the model expects: {placement}.")
 
 
 def _check_outputs(path: Path, csv_file: Path | None, plot: Path | None) -> None:

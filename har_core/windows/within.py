@@ -39,13 +39,15 @@ def by_time(windows: Windows, recipe: Recipe) -> Rows:
 def by_recording(windows: Windows, recipe: Recipe, met: Collection[str]) -> tuple[Integers, list[str]]:
     """The rows that are not for the test, and the activities whose only recording had to be cut in two.
 
-    Recordings with an opening in `met` were learned from before, and are the last to be tested on.
+    Recordings with an opening in `met` were learned from before, and are the last to be tested on. Before them
+    come those that are far longer than the test needs, since a minute has none to spare.
     """
     kept, cut = [], []
     for rows in _grouped(np.arange(len(windows)), windows.activity):
         wanted = recipe.split.test_share * len(rows)
         recordings = sorted(
-            _grouped(rows, windows.recording), key=lambda own: (windows.opening[own[0]] in met, windows.opening[own[0]])
+            _grouped(rows, windows.recording),
+            key=lambda own: (windows.opening[own[0]] in met, max(len(own), 1.5 * wanted), windows.opening[own[0]]),
         )
         spare = [own for own in recordings if len(own) <= 2 / 3 * len(rows)][: len(recordings) - 1]
         if spare:

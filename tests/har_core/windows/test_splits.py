@@ -149,6 +149,13 @@ def test_one_person_is_tested_on_whole_recordings_where_there_are_several(length
     assert bool(shared) == ("Of jogging, walking the end of a recording" in split.caveat) == (len(lengths_s) == 1)
 
 
+@pytest.mark.parametrize("lengths_s", [[36, 24], [24, 36], [37, 23], [23, 37]])
+def test_the_longer_of_two_recordings_is_kept_for_learning(lengths_s, pieces):
+    windows, recipe = pieces(["anna"], lengths_s)
+    test = rows_of(choose_split(windows, recipe), windows, recipe).test
+    assert (np.bincount(windows.target[test]) < np.bincount(windows.target) / 2).all()
+
+
 def test_recordings_that_an_earlier_version_learned_from_are_not_tested_on(pieces):
     windows, recipe = pieces(["anna"], [10] * 4)
     first = choose_split(windows, recipe)
