@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py DATA --release OLDER_HAR [--only runs|growth|windows] [--rounds 3]
 
-DATA holds `pocket/pocket_raw.txt`. Its real lines are repeated under new subject numbers to make large files.
+DATA holds `pocket/pocket_raw.txt`. Large files repeat its records, scaled, under new subject numbers.
 """
 
 import argparse
@@ -14,8 +14,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 from measuring import HAR, Run, heading, in_turns, measure, row
-from reading import enlarged
 
 from har_core.runtime import LiteModel
 from registry import Registry
@@ -52,6 +52,17 @@ with tempfile.TemporaryDirectory() as home:
     cuts = cut(select(lake.read([Path(sys.argv[1])], recipe.read, workspace).parts, recipe), recipe.windows)
     print(len(Windows(workspace.stage("windows", 0, lambda out: write_windows(cuts, recipe.windows, out)))))
 """
+
+
+def varied(source: Path, lines: int, scratch: Path) -> Path:
+    """Plain repeats would count once, being the same recordings."""
+    pattern = r"^(?<user>\d+),(?<middle>\w+,\d+),(?<x>[^,]+),(?<y>[^,]+),(?<z>[^,;]+);"
+    seed = pl.read_lines(source).select(pl.first().str.extract_groups(pattern).struct.unnest()).drop_nulls()
+    user, xyz = pl.col("user").cast(int), pl.col("x", "y", "z").cast(float)
+    copies = (seed.with_columns(user + 100 * n, xyz * (1 + n / 100)) for n in range(lines // len(seed) + 1))
+    path, form = scratch / f"{lines}.txt", {"include_header": False, "quote_style": "never", "float_precision": 6}
+    pl.concat(copies).head(lines).write_csv(path, line_terminator=";\n", **form)
+    return path
 
 
 def six_minutes(source: Path, scratch: Path) -> Path:
@@ -114,12 +125,12 @@ def growth(source: Path, scratch: Path, release: Path, rounds: int) -> None:
     heading("A whole `wisdm` run on", "Seconds", "Peak MiB")
     for times in (1, 10):
         lines = times * source.read_bytes().count(b"\n")
-        run = measure(HAR, "run", "wisdm", "--data", enlarged(source, lines, scratch), "--home", scratch / str(times))
+        run = measure(HAR, "run", "wisdm", "--data", varied(source, lines, scratch), "--home", scratch / str(times))
         row(f"{lines:,} lines", f"{run.seconds:.1f}", f"{run.peak_mib:,.0f}")
 
 
 def windows(source: Path, scratch: Path, release: Path, rounds: int) -> None:
-    small, large = enlarged(source, 1_100_000, scratch), enlarged(source, 11_000_000, scratch)
+    small, large = varied(source, 1_100_000, scratch), varied(source, 11_000_000, scratch)
     heading("Text to stored windows", "Windows", "Seconds", "Peak MiB")
     commands = {
         "A tutorial's loop, 1.1 million lines": (sys.executable, "-c", TUTORIAL, small),
